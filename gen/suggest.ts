@@ -1,0 +1,27 @@
+// "Did you mean": the nearest of a list of names.
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const next = [i];
+    for (let j = 1; j <= b.length; j++) {
+      next.push(Math.min(row[j] + 1, next[j - 1] + 1, row[j - 1] + Number(a[i - 1] !== b[j - 1])));
+    }
+    row = next;
+  }
+  return row[b.length];
+}
+
+const LISTED = 12;
+
+/** A cure for an unknown `name`: the nearest of `known` if one is near, and otherwise what there is. */
+export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return 'There are none.';
+  const typed = name.slice(0, 200).toLowerCase();
+  const distances = known.map((each) => editDistance(typed, each.toLowerCase()));
+  const least = distances.reduce((a, b) => Math.min(a, b));
+  const nearest = known[distances.indexOf(least)];
+  if (least <= Math.max(2, typed.length / 3) || nearest.toLowerCase().includes(typed))
+    return `Did you mean ${nearest}?`;
+  return `Choose from ${known.slice(0, LISTED).join(', ')}${known.length > LISTED ? ', …' : '.'}`;
+}
