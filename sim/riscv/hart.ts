@@ -33,6 +33,8 @@ const RETURN_ADDRESS = 1;
  * nothing can end.
  */
 export class Hart {
+  /** Traps taken so far. */
+  readonly traps = { exceptions: 0, interrupts: 0 };
   private readonly interpreter: Interpreter;
   private readonly csrs: Csrs;
   private readonly follower: boolean;
@@ -252,6 +254,7 @@ export class Hart {
     const isException = cause >>> 31 === 0;
     if (!inRam(handler) || (isException && handler === trap.pc)) throw this.unhandled(trap, handler);
     this.csrs.enterTrap(trap);
+    this.traps[isException ? 'exceptions' : 'interrupts']++;
     this.interpreter.pc = handler | 0;
     this.platform.cycle++;
     this.waiting = false;

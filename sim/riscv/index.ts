@@ -8,3 +8,4 @@ export { Platform, type PlatformOptions } from './platform.js';
 export { type Program, type ProgramSymbol, type Segment, describeAddress, symbolAt } from './program.js';
 export type { MemoryAccess, Retirement } from './retirement.js';
 export { Cause, type Interrupt, type Trap, UnhandledTrap } from './traps.js';
+export { type RunOptions, type RunResult, runProgram } from './run.js';

@@ -7,7 +7,7 @@
 #include "random.h"
 
 #define WIDTH 24
-#define HEIGHT 20
+#define HEIGHT 24
 #define CELLS (WIDTH * HEIGHT)
 #define TRIPS 3
 #define STEP_COST 4
