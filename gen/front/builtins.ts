@@ -1,0 +1,230 @@
+// Functions that have no source to evaluate: JavaScript's own, and the language's.
+import { bitsFor } from '../../rtl/hdl/bits.js';
+import { Stat, assert } from '../../rtl/hdl/checks.js';
+import { KitError } from '../../rtl/hdl/errors.js';
+import { Memory, memory } from '../../rtl/hdl/memory.js';
+import { Module } from '../../rtl/hdl/module.js';
+import { demand } from '../../rtl/hdl/parameters.js';
+import { reg } from '../../rtl/hdl/register.js';
+import { enumOf, sint, struct, uint, vec, wide, zero } from '../../rtl/hdl/shapes.js';
+import { Input, input, output, wire } from '../../rtl/hdl/signals.js';
+import { constant } from '../ir/build.js';
+import { BUILDING, MUTATING, READING, generate, knownNumber } from './array-methods.js';
+import { assignMember, refuseHiddenState } from './assignment.js';
+import { call } from './calls.js';
+import { distribute } from './choices.js';
+import { knownCopies, localCopy, newArray, newObject, requireArrayLength } from './containers.js';
+import type { Context } from './context.js';
+import { forEachIndex, iterate, spread } from './iteration.js';
+import { NUMERIC } from './math.js';
+import { isArray, keysOf, lengthOf, lookUp, member } from './members.js';
+import { concatenate } from './operators.js';
+import { assertion, count, readMemory, writeMemory } from './state.js';
+import {
+  Choice,
+  Iteration,
+  LocalObject,
+  Missing,
+  Sym,
+  Symbolic,
+  UNSET,
+  isNullish,
+  plain,
+  type Value,
+} from './values.js';
+
+type Builtin = (cx: Context, receiver: Value, args: readonly Value[]) => Value;
+type Native = (...args: Value[]) => Value;
+
+function functionsOf(holder: object): Native[] {
+  const values = Object.values(Object.getOwnPropertyDescriptors(holder)).map((property): Value => property.value);
+  return values.filter((value): value is Native => typeof value === 'function');
+}
+
+function named(holder: object, methods: Readonly<Record<string, Builtin>>): [unknown, Builtin][] {
+  return Object.entries(methods).map(([name, method]) => [Reflect.get(holder, name), method]);
+}
+
+/** For a method of a memory, counter or map, where a signal may choose which one. */
+function onEach<R>(method: (cx: Context, receiver: R, args: readonly Value[]) => Value): Builtin {
+  const run: Builtin = (cx, receiver, args) => {
+    if (!(receiver instanceof Choice)) return method(cx, receiver as R, args);
+    // Finding the method has already checked that there is a receiver.
+    const options = receiver.options.map((option) => (isNullish(option) ? UNSET : option));
+    const shared = args.map((arg) => cx.flow.locals.hold(arg, () => receiver.homeOf('argument')));
+    return distribute(cx, receiver.withOptions(options), (option) => run(cx, option, shared));
+  };
+  return run;
+}
+
+function arrayOfLength(cx: Context, args: readonly Value[]): Value {
+  if (args.length !== 1) return newArray(cx, args);
+  const length = knownNumber(cx, args[0], 'the length');
+  requireArrayLength(cx, length);
+  const hole = new Missing(cx.fault('an element of Array(n) is used before it is assigned'));
+  return Object.assign(
+    newArray(
+      cx,
+      Array.from({ length }, () => hole),
+    ),
+    { sparse: true },
+  );
+}
+
+function arrayFrom(cx: Context, [source, callback]: readonly Value[]): Value {
+  const made = (item: Value, index: number): Value =>
+    callback === undefined ? item : call(cx, callback, undefined, [item, index]);
+  const isIterable = source instanceof Symbolic ? !(source instanceof LocalObject) : Symbol.iterator in Object(source);
+  if (isIterable) {
+    const array = source instanceof Iteration ? source.array : source;
+    const length = isArray(array) ? lengthOf(cx, array) : constant(0);
+    return generate(cx, length, (keep) => iterate(cx, source, (item, index) => keep(made(item, index))));
+  }
+  const length = lengthOf(cx, source);
+  requireArrayLength(cx, Number(length.range.hi));
+  return generate(cx, length, (keep) =>
+    forEachIndex(
+      cx,
+      () => length,
+      (i) => keep(made(member(cx, source, i), i)),
+    ),
+  );
+}
+
+function deepCopy(cx: Context, value: Value): Value {
+  if (isArray(value))
+    return newArray(
+      cx,
+      spread(cx, value).map((item) => deepCopy(cx, item)),
+    );
+  if (typeof value !== 'object' || value instanceof Sym || isNullish(value)) return value;
+  return newObject(
+    cx,
+    keysOf(cx, value).map((key) => [key, deepCopy(cx, member(cx, value, key))]),
+  );
+}
+
+function listing(item: (cx: Context, object: Value, key: string) => Value): Builtin {
+  return (cx, _, [object]) =>
+    newArray(
+      cx,
+      keysOf(cx, object).map((key) => item(cx, object, key)),
+    );
+}
+
+const hasKey = onEach<Map<Value, Value> | Set<Value>>((cx, keys, [key]) => {
+  const found = lookUp(
+    cx,
+    plain(key),
+    [...keys.keys()].map((each) => [each, true]),
+    'has',
+  );
+  return NUMERIC.get(Boolean)!(cx, [found]);
+});
+
+const ignored: Builtin = () => undefined;
+const hidesState: Builtin = (cx) => refuseHiddenState(cx, cx.quote());
+const isStructure: Builtin = (cx) =>
+  cx.refuse('hardware cannot be created or connected inside logic', 'Do that in a field initialiser or in connect().');
+
+function makeTable(): Map<unknown, Builtin> {
+  return new Map<unknown, Builtin>([
+    ...named(Array.prototype, { ...READING, ...BUILDING, ...MUTATING }),
+    ...named(Uint8Array.prototype, READING),
+    ...named(Array, {
+      from: (cx, _, args) => arrayFrom(cx, args),
+      of: (cx, _, args) => newArray(cx, args),
+      isArray: (_, __, [value]) => isArray(value) && !ArrayBuffer.isView(value),
+    }),
+    ...named(Object, {
+      keys: listing((_, __, key) => key),
+      values: listing(member),
+      entries: listing((cx, object, key) => newArray(cx, [key, member(cx, object, key)])),
+      freeze: (_, __, [object]) => object,
+      assign(cx, _, [target, ...sources]) {
+        for (const source of sources)
+          for (const key of keysOf(cx, source)) assignMember(cx, target, key, member(cx, source, key));
+        return target;
+      },
+      fromEntries(cx, _, [entries]) {
+        const object = newObject(cx);
+        iterate(cx, entries, (entry) => assignMember(cx, object, member(cx, entry, 0), member(cx, entry, 1)));
+        return object;
+      },
+    }),
+    ...named(Map.prototype, {
+      get: onEach<Map<Value, Value>>((cx, map, [key]) => lookUp(cx, plain(key), [...map], 'table')),
+      has: hasKey,
+      set: hidesState,
+      delete: hidesState,
+      clear: hidesState,
+    }),
+    ...named(Set.prototype, { has: hasKey, add: hidesState, delete: hidesState, clear: hidesState }),
+    ...named(Function.prototype, {
+      call: (cx, callee, [self, ...args]) => call(cx, callee, self, args),
+      apply: (cx, callee, [self, args = []]) => call(cx, callee, self, spread(cx, args)),
+    }),
+    ...named(Memory.prototype, { read: onEach(readMemory), write: onEach(writeMemory) }),
+    ...[input, output, wire, reg, memory, Input.prototype.drive].map((each): [unknown, Builtin] => [each, isStructure]),
+    [Stat.prototype.add, onEach(count)],
+    [assert, (cx, _, args) => assertion(cx, args)],
+    [Module.prototype.clock, ignored],
+    [Array, (cx, _, args) => arrayOfLength(cx, args)],
+    [String, (cx, _, [value]) => concatenate(cx, '', value)],
+    [structuredClone, (cx, _, [value]) => deepCopy(cx, value)],
+  ]);
+}
+
+let table: Map<unknown, Builtin> | undefined;
+
+/** These may simply be run when nothing that they are given depends on a signal. */
+const PURE = new Set<unknown>([
+  ...[Math, Number, BigInt, Number.prototype, BigInt.prototype, String.prototype].flatMap(functionsOf),
+  ...[bitsFor, demand, enumOf, sint, struct, uint, vec, wide, zero, Object.is, Object.hasOwn, JSON.stringify],
+]);
+PURE.delete(Math.random);
+
+function runNatively(cx: Context, callee: Native, receiver: Value, args: Value[]): Value {
+  try {
+    return localCopy(cx, Reflect.apply(callee, receiver, args));
+  } catch (error) {
+    const cure = (error instanceof KitError && error.cure) || 'Check its arguments.';
+    return cx.refuse(`${cx.quote()} fails: ${(error as Error).message}`, cure);
+  }
+}
+
+export function callBuiltin(cx: Context, callee: object, receiver: Value, args: readonly Value[]): Value {
+  const builtin = (table ??= makeTable()).get(callee);
+  if (builtin) return builtin(cx, receiver, args);
+  // Printing is for whoever debugs under `direct`; hardware has no use for it.
+  if (receiver === console) return undefined;
+  const numeric = NUMERIC.get(callee);
+  if (!numeric && !PURE.has(callee)) {
+    cx.refuse(
+      `${cx.quote()} calls a function that has no hardware`,
+      "Call it outside logic, in a constant or field initialiser; logic may call the functions of the design's own files.",
+    );
+  }
+  const known = args.some((arg) => arg instanceof Missing) ? undefined : knownCopies([receiver, ...args]);
+  if (known) return runNatively(cx, callee as Native, known[0], known.slice(1));
+  const at = args.findIndex((arg) => arg instanceof Choice);
+  if (at >= 0)
+    return distribute(cx, args[at] as Choice, (option) => callBuiltin(cx, callee, receiver, args.with(at, option)));
+  if (numeric) return numeric(cx, args);
+  // A number in a message stays decimal.
+  if (callee === Number.prototype.toString || callee === BigInt.prototype.toString)
+    return concatenate(cx, '', receiver);
+  return cx.refuse(
+    `${cx.quote()} needs arguments that are known while translating`,
+    'On signals use Math.trunc, floor, abs, sign, min, max, imul and clz32, or look the result up in a constant table.',
+  );
+}
+
+/** `new type(…args)`. */
+export function construct(cx: Context, type: Value, args: readonly Value[]): Value {
+  if (type === Array) return arrayOfLength(cx, args);
+  return cx.refuse(
+    `${cx.quote()} cannot be constructed inside logic`,
+    'Use a plain object or an array, or construct it in a field initialiser.',
+  );
+}
