@@ -1,0 +1,136 @@
+// What the commands that build a design share: their flags, and the way from a name to checked hardware.
+import { statSync } from 'node:fs';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Verilog } from '../gen/verilog/manifest.js';
+import { Refusal } from '../rtl/hdl/errors.js';
+import type { Module } from '../rtl/hdl/module.js';
+import { openDesign, type OpenDesign } from '../sim/designs.js';
+import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
+import { isFailedAssertion } from '../sim/run/model.js';
+import { requireEngine } from '../sim/run/simulate.js';
+import type { Translator } from '../sim/run/verilog-run.js';
+import { parseLiteral } from '../sim/stimulus/literals.js';
+import { count, table, type Outcome } from './output.js';
+
+export interface DesignFlags {
+  readonly set?: string[];
+  readonly json?: boolean;
+}
+
+export interface InputFlags extends DesignFlags {
+  readonly stimulus?: string;
+  readonly program?: string;
+  readonly random?: boolean;
+  readonly cycles?: number;
+  readonly seed: number;
+  readonly vcd?: string;
+}
+
+export function designCommand(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<design>', 'a built-in name, file.ts or file.ts#Class')
+    .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each])
+    .option('--json', 'print one JSON object');
+}
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    const value = Number(/^\d+e\d+$/.test(text) ? text : parseLiteral(text)?.value);
+    if (Number.isSafeInteger(value) && value >= least) return value;
+    throw new InvalidArgumentError(`Give a whole number of at least ${least}.`);
+  };
+}
+
+export function addInputFlags(command: Command): Command {
+  const cycles = `cycles to run (default: a whole stimulus or program, otherwise ${DEFAULT_CYCLES})`;
+  return command
+    .option('--stimulus <file>', 'a CSV file of inputs and expected outputs; - for standard input')
+    .addOption(
+      new Option('--program <program>', 'a workload or ELF file to feed through reuse-unit').conflicts('stimulus'),
+    )
+    .addOption(new Option('--random', "random input, not the design's traffic").conflicts(['stimulus', 'program']))
+    .option('--cycles <n>', cycles, wholeNumber(1))
+    .option('--seed <n>', 'for traffic and random input', wholeNumber(0), DEFAULT_SEED)
+    .option('--vcd <file>', 'write a waveform');
+}
+
+export function engineOption(flag: string, engines: readonly string[], fallback: string): Option {
+  return new Option(`${flag} <engine>`, engines.join(', '))
+    .argParser((name) => requireEngine(name, engines))
+    .default(fallback, fallback);
+}
+
+export interface Hardware extends OpenDesign {
+  emit(): Verilog;
+}
+
+/** Every command translates, so that none accepts what is not hardware. */
+export async function build(
+  name: string,
+  flags: DesignFlags & { program?: string },
+  outcome: Outcome,
+): Promise<Hardware> {
+  outcome.facts.design = name;
+  const opened = await openDesign(name, flags);
+  Object.assign(outcome.facts, { module: opened.top.constructor.name, params: opened.top.params });
+  const { emitVerilog, translate } = (await import('../gen/index.js')) as Translator;
+  const design = translate(opened.top);
+  for (const warning of design.warnings) outcome.warn(warning);
+  return { ...opened, emit: () => emitVerilog(design) };
+}
+
+function identity(path: string | undefined): string | undefined {
+  try {
+    const status = statSync(path ?? '', { bigint: true });
+    return status.isFile() ? `${status.dev}:${status.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Runs `action` on the input that the flags choose. */
+export async function runOn<R extends RunResult>(
+  design: OpenDesign,
+  flags: InputFlags,
+  outcome: Outcome,
+  action: (options: InputOptions<Module<object>> & { vcd?: string }) => Promise<R>,
+): Promise<R> {
+  const { stimulus, program, seed, vcd } = flags;
+  if (identity(vcd) && [design.file, stimulus, program].map(identity).includes(identity(vcd))) {
+    throw new Refusal(`the waveform would replace ${vcd}, which this run reads`, { cure: 'Give --vcd another name.' });
+  }
+  const traffic = flags.random ? undefined : design.traffic;
+  const cycles = flags.cycles ?? (program === undefined ? undefined : Infinity);
+  Object.assign(outcome.facts, { stimulus, program, seed, vcd });
+  try {
+    const result = await action({ stimulus, traffic, cycles, seed, vcd, signal: outcome.catchInterrupts() });
+    Object.assign(outcome.facts, result);
+    return result;
+  } catch (error) {
+    if (stimulus === undefined && !traffic && isFailedAssertion(error)) {
+      outcome.notes.push(
+        'The input was random. To keep to a protocol, give --stimulus or export a `traffic` generator.',
+      );
+    }
+    throw error;
+  }
+}
+
+/** `200 cycles of fifo.csv` */
+export function describeRun({ cycles, input, ended }: RunResult, { stimulus, program, seed }: InputFlags): string {
+  const source = stimulus ?? program ?? `${input === 'random' ? 'random input' : 'traffic'} (seed ${seed})`;
+  return `${count(cycles, 'cycle')} of ${source}${ended === 'interrupt' ? ', then interrupted' : ''}`;
+}
+
+const MOST_FIGURES = 60;
+
+/** Figures under a title; nothing if there are none. */
+export function section(title: string, figures: Readonly<Record<string, unknown>>): string[] {
+  const entries = Object.entries(figures);
+  const show = (value: unknown): string => (typeof value === 'number' ? value.toLocaleString('en-US') : String(value));
+  const rows = table(entries.slice(0, MOST_FIGURES).map(([name, value]) => [name, show(value)]));
+  if (entries.length > MOST_FIGURES) rows.push(`  and ${entries.length - MOST_FIGURES} more, which --json gives`);
+  return rows.length > 0 ? [title, ...rows] : [];
+}

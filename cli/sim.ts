@@ -1,0 +1,39 @@
+// nanotrace sim: runs a design in one engine.
+import { Option, type Command } from 'commander';
+import { DEFAULT_ENGINE } from '../sim/run/model.js';
+import { ENGINES, isVerilogEngine, simulate, type Engine } from '../sim/run/simulate.js';
+import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
+import type { InputFlags } from './design.js';
+import { Outcome, print } from './output.js';
+
+interface SimFlags extends InputFlags {
+  readonly engine: Engine;
+  readonly csv?: boolean;
+}
+
+export function addSimCommand(program: Command): void {
+  addInputFlags(designCommand(program, 'sim', 'simulate a design'))
+    .addOption(engineOption('--engine', ENGINES, DEFAULT_ENGINE))
+    .addOption(new Option('--csv', 'print every cycle, in the format of a stimulus').conflicts('json'))
+    .action((name: string, flags: SimFlags) => Outcome.of(flags, (outcome) => sim(name, flags, outcome)));
+}
+
+async function sim(name: string, flags: SimFlags, outcome: Outcome): Promise<string[]> {
+  const { engine } = flags;
+  const design = await build(name, flags, outcome);
+  const verilog = isVerilogEngine(engine) ? design.emit() : undefined;
+  const csv = flags.csv ? print : undefined;
+  outcome.facts.engine = engine;
+  const result = await runOn(design, flags, outcome, (input) =>
+    simulate(design.top, { ...input, engine, verilog, csv }),
+  );
+  if (csv) return [];
+
+  const { report, stats } = result;
+  const outputs = Object.entries(result.outputs).map(([path, value]) => [path, String(value)]);
+  const figures = [...section('Report', report), ...section('Counters', stats)];
+  return [
+    `${design.top.constructor.name}: ${describeRun(result, flags)} in ${engine}`,
+    ...(figures.length > 0 ? figures : section('Outputs in the last cycle', Object.fromEntries(outputs))),
+  ];
+}

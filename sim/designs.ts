@@ -1,0 +1,105 @@
+// Finds a design by name: a built-in, `file.ts` or `file.ts#Class`.
+import { existsSync, statSync } from 'node:fs';
+import { packagePath } from '../gen/paths.js';
+import { suggest } from '../gen/suggest.js';
+import { Refusal } from '../rtl/hdl/errors.js';
+import { Module, type ModuleClass } from '../rtl/hdl/module.js';
+import type { Traffic } from './bench/traffic.js';
+import { overridesFrom } from './run/settings.js';
+
+type AnyTraffic = Traffic<Module<object>>;
+
+interface BuiltIn {
+  /** It is the one module in rtl/FOLDER/NAME.ts, and has its traffic in sim/traffic/NAME.ts. */
+  readonly folder: string;
+  readonly description: string;
+  /** Traffic made from a RISC-V program, for a design that can take one. */
+  readonly onProgram?: (nameOrPath: string) => Promise<AnyTraffic>;
+}
+
+async function reuseProgram(nameOrPath: string): Promise<AnyTraffic> {
+  const { loadProgram } = await import('./riscv/index.js');
+  const { programTraffic } = await importOwn('./traffic/reuse-program.js');
+  return (programTraffic as (program: unknown) => AnyTraffic)(loadProgram(nameOrPath));
+}
+
+const BUILT_INS = new Map<string, BuiltIn>([
+  ['nanotrap-fifo', { folder: 'assist', description: 'Turns hardware events into nanothreads' }],
+  ['banked-registers', { folder: 'assist', description: 'A register file with shared and private banks' }],
+  ['memo-table-g', { folder: 'reuse', description: 'The table of single instructions and their results' }],
+  ['memo-table-t', { folder: 'reuse', description: 'The table of traces, with their inputs and outputs' }],
+  ['memo-table-l', { folder: 'reuse', description: 'The table of loaded values' }],
+  ['rs1', { folder: 'reuse', description: 'Reuse stage 1: lookup' }],
+  ['rs2', { folder: 'reuse', description: 'Reuse stage 2: reuse test, prediction and confidence' }],
+  ['rs3', { folder: 'reuse', description: 'Reuse stage 3: recovery table' }],
+  ['rs4', { folder: 'reuse', description: 'Reuse stage 4: trace builder' }],
+  ['reuse-unit', { folder: 'reuse', description: 'The reuse stages and tables together', onProgram: reuseProgram }],
+]);
+
+export interface DesignSummary {
+  readonly name: string;
+  readonly description: string;
+  readonly moduleClass: ModuleClass;
+}
+
+export interface OpenDesign {
+  /** Its source file. */
+  readonly file: string;
+  /** Constructed and connected, ready to be translated and run once. */
+  readonly top: Module<object>;
+  readonly traffic?: AnyTraffic;
+}
+
+export interface DesignOptions {
+  /** Parameters, each as `path=value`. */
+  readonly set?: readonly string[];
+  /** A workload or ELF file, whose instruction stream becomes the traffic. */
+  readonly program?: string;
+}
+
+/** The built-in designs. Listing them does not load the translator. */
+export function listDesigns(): Promise<DesignSummary[]> {
+  return Promise.all(
+    [...BUILT_INS].map(async ([name, { folder, description }]) => {
+      const exports: unknown[] = Object.values(await importOwn(`../rtl/${folder}/${name}.js`));
+      const moduleClass = exports.find((each) => typeof each === 'function' && each.prototype instanceof Module);
+      return { name, description, moduleClass: moduleClass as ModuleClass };
+    }),
+  );
+}
+
+export async function openDesign(design: string, { set = [], program }: DesignOptions = {}): Promise<OpenDesign> {
+  const builtIn = BUILT_INS.get(design);
+  const [path, className] = builtIn ? [packagePath('rtl', builtIn.folder, `${design}.ts`)] : locate(design);
+  if (program !== undefined && !builtIn?.onProgram) {
+    const able = [...BUILT_INS].filter(([, { onProgram }]) => onProgram).map(([name]) => name);
+    throw new Refusal(`${design} cannot run a program`, {
+      cure: `Leave out --program, or choose ${able.join(' or ')}.`,
+    });
+  }
+  const own = builtIn && (await (program === undefined ? trafficOf(design) : builtIn.onProgram!(program)));
+  const { construct, loadDesign } = await import('../gen/index.js');
+  const { file, moduleClass, exports } = loadDesign(path, className);
+  const overrides = overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params);
+  const top = construct(moduleClass, overrides);
+  return { file, top, traffic: own ?? (exports.traffic as AnyTraffic | undefined) };
+}
+
+function importOwn(specifier: string): Promise<Record<string, unknown>> {
+  return import(specifier);
+}
+
+async function trafficOf(name: string): Promise<AnyTraffic> {
+  return (await importOwn(`./traffic/${name}.js`)).traffic as AnyTraffic;
+}
+
+function locate(design: string): [path: string, className?: string] {
+  const [, path, className] = (!existsSync(design) && /^(.+)#([^#/\\]*)$/s.exec(design)) || [design, design];
+  const found = existsSync(path);
+  if (found && !statSync(path).isDirectory()) return [path, className || undefined];
+  if (existsSync(`${path}.ts`)) throw new Refusal(`there is no design ${path}`, { cure: `Did you mean ${path}.ts?` });
+  const cure = 'Give a TypeScript file that exports a module, or a name from `nanotrace list`.';
+  if (found) throw new Refusal(`${path} is a directory, not a design`, { cure });
+  if (/[./\\]/.test(path)) throw new Refusal(`there is no file ${path}`, { cure });
+  throw new Refusal(`there is no built-in design '${design}'`, { cure: suggest(path, [...BUILT_INS.keys()]) });
+}
