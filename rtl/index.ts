@@ -1,0 +1,44 @@
+// The blocks that come with the kit: `nanotrace/blocks`.
+export { LossyQueue, type LossyQueueParams } from './lib/lossy-queue.js';
+export { SetAssociativeTable, type SetAssociativeTableParams, type Way } from './lib/set-associative-table.js';
+
+export { BankedRegisters, forbiddenToNanothreads, type BankedRegistersParams } from './assist/banked-registers.js';
+export { NanotrapFifo, type NanotrapFifoParams } from './assist/nanotrap-fifo.js';
+export {
+  NanothreadRequest,
+  NanotrapCause,
+  NanotrapControl,
+  NanotrapEvent,
+  NanotrapMode,
+  NanotrapRecord,
+} from './assist/nanotrap.js';
+
+export {
+  REUSE_DEFAULTS,
+  REUSE_PRESETS,
+  type InstructionClass,
+  type ReuseParams,
+  type ReusePreset,
+  type TraceFormat,
+} from './reuse/config.js';
+export { MemoTableG, type MemoTableGParams } from './reuse/memo-table-g.js';
+export { MemoTableL, type MemoTableLParams } from './reuse/memo-table-l.js';
+export { MemoTableT, type MemoTableTParams } from './reuse/memo-table-t.js';
+export {
+  Access,
+  Instance,
+  InstructionKind,
+  Retired,
+  StackAction,
+  traceShape,
+  type Dispatch,
+  type Operand,
+  type Operands,
+  type Reuse,
+  type Trace,
+} from './reuse/records.js';
+export { ReuseUnit, type ReuseUnitParams } from './reuse/reuse-unit.js';
+export { Rs1, type Rs1Params } from './reuse/rs1.js';
+export { Rs2, type Rs2Params } from './reuse/rs2.js';
+export { Rs3, type Rs3Params } from './reuse/rs3.js';
+export { Rs4, type Rs4Params } from './reuse/rs4.js';
