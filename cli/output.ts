@@ -1,5 +1,4 @@
 // What the design commands print, and how they end.
-import { Console } from 'node:console';
 import { constants } from 'node:os';
 import { formatDiagnostic, siteOf, type Diagnostic } from '../gen/diagnostics.js';
 import { KitError, SimulationError } from '../rtl/hdl/errors.js';
@@ -53,19 +52,18 @@ export class Outcome {
   /** Lines to print under an error. */
   readonly notes: string[] = [];
   private readonly warnings: object[] = [];
-  private interruption: AbortSignal | undefined;
+  private readonly interruption = new AbortController();
 
   constructor(private readonly json: boolean) {}
 
   /** `action` gives the lines that a person is shown when it succeeds. */
   static async of(flags: { json?: boolean }, action: (outcome: Outcome) => Promise<string[]>): Promise<void> {
-    // What a design logs must not end up inside JSON or CSV.
-    globalThis.console = new Console(process.stderr);
     const outcome = new Outcome(flags.json ?? false);
     await action(outcome).then(
       (lines) => outcome.succeed(lines),
       (error: unknown) => outcome.fail(error),
     );
+    process.off('SIGINT', outcome.onSignal).off('SIGTERM', outcome.onSignal);
   }
 
   warn(warning: Diagnostic): void {
@@ -75,23 +73,23 @@ export class Outcome {
 
   /** From now on Ctrl-C ends the run in good order. A second one, or any before this, ends it at once. */
   catchInterrupts(): AbortSignal {
-    const controller = new AbortController();
-    const onSignal = (name: NodeJS.Signals): void => {
-      const status = 128 + constants.signals[name];
-      if (controller.signal.aborted) process.exit(status);
-      controller.abort(status);
-    };
-    process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
-    return (this.interruption = controller.signal);
+    process.on('SIGINT', this.onSignal).on('SIGTERM', this.onSignal);
+    return this.interruption.signal;
   }
+
+  private readonly onSignal = (name: NodeJS.Signals): void => {
+    const status = 128 + constants.signals[name];
+    if (this.interruption.signal.aborted) process.exit(status);
+    this.interruption.abort(status);
+  };
 
   async fail(error: unknown): Promise<void> {
     // A simulator that was interrupted along with us has not failed.
-    const interrupted = this.interruption?.aborted && !(error instanceof SimulationError);
+    const interrupted = this.interruption.signal.aborted && !(error instanceof SimulationError);
     const diagnostic = interrupted ? { message: 'interrupted' } : error instanceof KitError ? error : internal(error);
     console.error([formatDiagnostic(diagnostic), ...this.notes.map((note) => `  ${note}`)].join('\n'));
     if (process.env.NANOTRACE_DEBUG) console.error(error);
-    if (interrupted) process.exitCode = this.interruption!.reason as number;
+    if (interrupted) process.exitCode = this.interruption.signal.reason as number;
     else if (error instanceof SimulationError) process.exitCode = STATUS.failed;
     else process.exitCode = error instanceof KitError ? STATUS.refused : STATUS.internal;
     const mismatch = error instanceof Mismatch ? { ...error.difference, ...error.saved } : undefined;
@@ -99,7 +97,7 @@ export class Outcome {
   }
 
   private async succeed(lines: readonly string[]): Promise<void> {
-    process.exitCode = this.facts.ended === 'interrupt' ? (this.interruption!.reason as number) : 0;
+    process.exitCode = this.facts.ended === 'interrupt' ? (this.interruption.signal.reason as number) : 0;
     if (this.json) await this.conclude({});
     else if (lines.length > 0) await print(`${lines.join('\n')}\n`);
   }

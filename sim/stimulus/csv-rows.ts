@@ -15,6 +15,7 @@ export interface Row {
 }
 
 const LONGEST_ROW = 16 << 20;
+const SPREADSHEET_ERROR = /^#(N\/A|[A-Z][A-Z/0]{1,10}[!?])(?=[,;|\t]|$)/gm;
 const HINT = /^"?sep=(.)"?[ \t]*$/im;
 
 /** The path `-` is standard input. */
@@ -45,7 +46,7 @@ export async function* readRows(path: string): AsyncGenerator<Row, void> {
       yield* pieces;
     };
     // A failure reaches the loop below through the parser.
-    pipeline(Readable.from(text()), parser, () => {});
+    pipeline(Readable.from(quoteSpreadsheetErrors(text())), parser, () => {});
     for await (const { record, raw, info } of parser as AsyncIterable<{ record: string[]; raw: string; info: Info }>) {
       const siteOf = (cell: number): Site => ({ file, line: info.lines, column: startOfCell(raw, delimiter, cell) });
       yield { cells: record, siteOf };
@@ -71,6 +72,18 @@ async function* decode(path: string, bytes: AsyncIterable<Buffer>): AsyncGenerat
     yield text;
   }
   yield decoder?.decode() ?? '';
+}
+
+/** A row that starts with `#N/A` or its like would otherwise pass for a comment, and its cycle be lost. */
+async function* quoteSpreadsheetErrors(pieces: AsyncIterable<string>): AsyncGenerator<string, void> {
+  const quoted = (text: string): string => text.replace(SPREADSHEET_ERROR, '"$&"');
+  let held = '';
+  for await (const piece of pieces) {
+    const text = held + piece;
+    held = /#[^\r\n]*$/.exec(text.slice(-16))?.[0] ?? '';
+    yield quoted(text.slice(0, text.length - held.length));
+  }
+  yield quoted(held);
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero bytes of the first letters. */

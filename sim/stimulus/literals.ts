@@ -72,6 +72,7 @@ export function cellParser(column: Column): (text: string) => Scalar {
 function cureFor({ members, shape }: Column, text: string): string {
   if (/^[-?xz]$|^(n\/?a|null|none|nan)$/i.test(text))
     return 'Leave the cell empty to hold an input or ignore an output.';
+  if (/^#[A-Z]/.test(text)) return "This is a spreadsheet's error value; correct the formula and save the file again.";
   if (members.size > 0) return suggest(text, [...members.keys()]);
   if (shape.type === 'boolean') return 'Write 0, 1, false or true.';
   if (/^-?\d([.,]\d+)?e\+?\d+$/i.test(text)) {
