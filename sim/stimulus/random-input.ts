@@ -46,23 +46,39 @@ export class RandomInput implements Stimulus {
   }
 
   /** Half are uniform. The rest lie on or beside an edge, or another input's value. */
-  private some({ shape: { width } }: Column, inputs: Uint32Array): bigint {
+  private some({ shape: { width } }: Column, inputs: Uint32Array): number | bigint {
     const { random } = this;
-    const nudge = (): bigint => BigInt(random.between(-1, 1));
+    // Bigints are slow, so only a wide column has them.
+    const wide = width > 32;
     switch (random.below(12)) {
       case 0:
       case 1:
-        return nudge();
+        return this.near(wide ? 0n : 0);
       case 2:
-        return (1n << BigInt(width - 1)) + nudge();
+        return this.near(powerOfTwo(width - 1, wide));
       case 3:
-        return (1n << BigInt(random.below(width))) + nudge();
+        return this.near(powerOfTwo(random.below(width), wide));
       case 4:
-        return random.bigint(random.between(1, width));
-      case 5:
-        return BigInt(random.pick(this.columns).read(inputs)) + nudge();
+        return this.uniform(random.between(1, width), wide);
+      case 5: {
+        const other = random.pick(this.columns).read(inputs);
+        return this.near(wide || typeof other === 'bigint' ? BigInt(other) : Number(other));
+      }
       default:
-        return random.bigint(width);
+        return this.uniform(width, wide);
     }
   }
+
+  private near(value: number | bigint): number | bigint {
+    const nudge = this.random.between(-1, 1);
+    return typeof value === 'bigint' ? value + BigInt(nudge) : value + nudge;
+  }
+
+  private uniform(width: number, wide: boolean): number | bigint {
+    return wide ? this.random.bigint(width) : this.random.word() & (-1 >>> (32 - width));
+  }
+}
+
+function powerOfTwo(exponent: number, wide: boolean): number | bigint {
+  return wide ? 1n << BigInt(exponent) : (1 << exponent) >>> 0;
 }
