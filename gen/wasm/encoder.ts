@@ -196,6 +196,19 @@ export class FunctionBuilder implements Callable {
     return this;
   }
 
+  /** Like `access`, for 16 bytes at once. */
+  accessVector(access: 'load' | 'store', offset = 0): this {
+    this.code.raw([0xfd, access === 'load' ? 0x00 : 0x0b, 2]).unsigned(offset);
+    return this;
+  }
+
+  /** A constant of four 32-bit words. */
+  vector(words: readonly number[]): this {
+    this.code.raw([0xfd, 0x0c]);
+    for (const word of words) this.code.raw([word, word >>> 8, word >>> 16, word >>> 24]);
+    return this;
+  }
+
   /** Takes the destination, the source and a number of bytes. */
   copyMemory(): this {
     this.code.raw([0xfc, 10, 0, 0]);
