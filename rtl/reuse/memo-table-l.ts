@@ -7,7 +7,6 @@ import {
   reg,
   stat,
   struct,
-  uint,
   vec,
   wire,
   type ParameterRules,
@@ -41,6 +40,12 @@ function agrees(held: Bytes, wanted: Bytes): boolean {
   return ((held.data ^ wanted.data) & laneMask(wanted.bytes)) === 0;
 }
 
+/** Whether a store may leave other bytes than those wanted. One of no bytes may leave anything. */
+function disturbs(store: Bytes, wanted: Bytes): boolean {
+  const changes = ((store.data ^ wanted.data) & laneMask(store.bytes & wanted.bytes)) !== 0;
+  return store.word === wanted.word && (store.bytes === 0 || changes);
+}
+
 /** An offer of no bytes forgets the word. */
 function merge(held: Bytes, offered: Bytes): Bytes {
   const lanes = laneMask(offered.bytes);
@@ -57,7 +62,7 @@ function merge(held: Bytes, offered: Bytes): Bytes {
  * address and compares values, which is safe against overlapping stores and against its own evictions.
  *
  * Latency: `holds` and `known` answer in the next cycle. `holds` allows for every store given before the cycle in which
- * it answers: a word is not vouched for until a store to it has reached the RAM.
+ * it answers. What a store brings can be vouched for from the third cycle after it.
  * Flush: the table is empty from the next cycle, and takes nothing new while it is `busy`: a cycle for each set.
  */
 export class MemoTableL extends Module<MemoTableLParams> {
@@ -84,7 +89,7 @@ export class MemoTableL extends Module<MemoTableLParams> {
   private readonly asked = reg(vec(this.params.probes, WordBytes));
   private readonly lastAccess = reg(WordBytes);
   /** The stores of the last two cycles, which the probes were too early to see. */
-  private readonly unseen = reg(vec(2, struct({ valid: bool, word: uint(30) })));
+  private readonly unseen = reg(vec(2, struct({ valid: bool, ...WordBytes.fields })));
 
   private readonly hits = stat();
   private readonly misses = stat();
@@ -92,7 +97,7 @@ export class MemoTableL extends Module<MemoTableLParams> {
   private readonly races = stat();
 
   private readonly raced = wire(this.PerProbe, () =>
-    this.asked.value.map(({ word }) => this.unseen.value.some((store) => store.valid && store.word === word)),
+    this.asked.value.map((wanted) => this.unseen.value.some((store) => store.valid && disturbs(store, wanted))),
   );
 
   /** For each probe of the last cycle: memory is certain to hold those bytes. A probe for no bytes always holds. */
@@ -134,7 +139,7 @@ export class MemoTableL extends Module<MemoTableLParams> {
     assert(!access.valid || access.store || access.bytes !== 0, 'a load has no bytes');
     this.asked.next = this.probe.value;
     this.lastAccess.next = access;
-    this.unseen.next = [{ valid: access.valid && access.store, word: access.word }, this.unseen.value[0]];
+    this.unseen.next = [{ ...access, valid: access.valid && access.store }, this.unseen.value[0]];
 
     this.asked.value.forEach((wanted, i) => {
       if (wanted.bytes === 0) return;

@@ -40,7 +40,7 @@ export interface StandInOptions {
 }
 
 /** Cycles without a commit, after which the unit is taken to have lost a guess. */
-const PATIENCE = 5000;
+const PATIENCE = 2000;
 const IDLE = { valid: false };
 
 function padded<T>(items: readonly T[], length: number): (T | typeof IDLE)[] {
