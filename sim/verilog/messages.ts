@@ -1,36 +1,39 @@
 // Words what the tools print, the same way for every engine.
-import type { VerilogFile } from '../../gen/verilog/manifest.js';
 import { Refusal, type Site } from '../../rtl/hdl/errors.js';
-import type { Pin, VerilogJob } from './simulator.js';
+import type { FailedAssertion, Pin, VerilogJob } from './simulator.js';
 
 /** How the text of a failed assertion starts. The instance, a colon and the message follow. */
 export const ASSERTION_PREFIX = 'Assertion failed in ';
 
-/** The first place in one of `files` that a tool's text names, as `file:line`, `file:line:column` or `file:line.column`. */
-export function siteIn(text: string, files: readonly VerilogFile[]): Site | undefined {
-  for (const match of text.matchAll(/:([1-9]\d*)(?:[:.]([1-9]\d*))?/g)) {
-    const before = text.slice(0, match.index);
-    const [file] = files.filter(({ name }) => before.endsWith(name)).sort((a, b) => b.name.length - a.name.length);
-    if (file) return { file: file.name, line: Number(match[1]), column: Number(match[2] ?? 1) };
-  }
-  return undefined;
+/** What is reported when the Verilog ends the simulation without saying why. */
+export const BARE_FINISH: FailedAssertion = { scope: [], message: 'the Verilog called $finish' };
+
+/** Splits the first line of a text that starts with `ASSERTION_PREFIX`. */
+export function parseAssertion(text: string): { path: string[]; message: string } {
+  const [, path, message = ''] = /^(.*?)(?:: (.*))?$/m.exec(text.slice(ASSERTION_PREFIX.length))!;
+  return { path: path.split('.'), message };
 }
 
-export function toolRefusal(tool: string, text: string, files: readonly VerilogFile[]): Refusal {
-  return new Refusal(`${tool} failed: ${text.trim()}`, { site: siteIn(text, files) });
-}
-
-export function pinPath(job: VerilogJob, pin: Pin): string {
-  return [job.top, ...pin.scope, pin.name].join('.');
+export function failedInReset({ message }: FailedAssertion): Refusal {
+  return new Refusal(`the simulation ended during reset: ${message}`, {
+    cure: 'Check assertions only while rst is low.',
+  });
 }
 
 const KEEP_NAMES = 'Keep the names and widths of the ports, registers and instances as they were emitted.';
 
+export const MISSING = 'is not in the Verilog';
+
 /** `problem` continues a sentence that starts with the pin's path. */
 export function pinRefusal(job: VerilogJob, pin: Pin, problem: string, site?: Site): Refusal {
-  return new Refusal(`${pinPath(job, pin)} ${problem}`, { site, cure: KEEP_NAMES });
+  return new Refusal(`${[job.top, ...pin.scope, pin.name].join('.')} ${problem}`, { site, cure: KEEP_NAMES });
 }
 
-export function wrongWidth(found: number, pin: Pin): string {
-  return `has ${found} bit${found === 1 ? '' : 's'} in the Verilog, not ${pin.width}`;
+/** What is wrong with a pin that the Verilog declares with this width and number of words, if anything. */
+export function misfit(pin: Pin, width: number, words: number | undefined): string | undefined {
+  const has = (found: number, unit: string, wanted: number): string =>
+    `has ${found} ${unit}${found === 1 ? '' : 's'} in the Verilog, not ${wanted}`;
+  if (words === pin.words) return width === pin.width ? undefined : has(width, 'bit', pin.width);
+  if (words === undefined) return 'is not an array in the Verilog';
+  return pin.words === undefined ? 'is an array in the Verilog' : has(words, 'word', pin.words);
 }

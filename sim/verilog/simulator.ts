@@ -15,6 +15,9 @@ export interface Pin {
   readonly words?: number;
 }
 
+export const CLOCK: Pin = { scope: [], name: 'clk', width: 1 };
+export const RESET: Pin = { scope: [], name: 'rst', width: 1 };
+
 export interface VerilogJob {
   readonly files: readonly VerilogFile[];
   /** A module with the ports `clk`, `rst`, `inputs` and `outputs`. */
@@ -22,6 +25,11 @@ export interface VerilogJob {
   readonly inputs: readonly Pin[];
   readonly outputs: readonly Pin[];
   readonly registers: readonly Pin[];
+}
+
+export interface EngineOptions {
+  /** How long a tool may go without progress before it is taken to be in an endless loop. */
+  readonly stallSeconds?: number;
 }
 
 /**

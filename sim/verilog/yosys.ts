@@ -4,17 +4,21 @@ import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../gen/paths.js';
 import type { VerilogFile } from '../../gen/verilog/manifest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
-import { toolRefusal } from './messages.js';
+import { Sources } from './sources.js';
 
 export interface YosysOptions {
   /** Leaves the log out, so that `log` holds only what a command such as `write_json` prints. */
   readonly quiet?: boolean;
   /** Yosys is stopped after this long. There is no limit by default. */
   readonly seconds?: number;
+  /** Places an error, where the files stand in for others. */
+  readonly sources?: Sources;
 }
 
 export interface YosysResult {
   readonly log: string;
+  /** Kept apart from the log only when it is quiet. */
+  readonly warnings: string;
   /** The text of each file that the script created, by name. */
   readonly files: Readonly<Record<string, string>>;
 }
@@ -72,7 +76,7 @@ function decode(bytes: Uint8Array): string {
 export async function runYosys(
   script: string,
   files: readonly VerilogFile[] = [],
-  { quiet = false, seconds }: YosysOptions = {},
+  { quiet = false, seconds, sources = new Sources(files) }: YosysOptions = {},
 ): Promise<YosysResult> {
   const given = Object.fromEntries(files.map(({ name, text }) => [name, text]));
   const run = lastRun.then(() => ask([quiet ? '-q' : '-Q', '-T', '-p', script], given, seconds));
@@ -83,10 +87,10 @@ export async function runYosys(
   const reply = await run;
   if (reply.failure) {
     const printed = `${decode(reply.stderr)}\n${decode(reply.stdout.subarray(-4096))}`;
-    throw toolRefusal('Yosys', /^.*ERROR: .*/m.exec(printed)?.[0] ?? reply.failure, files);
+    throw sources.refusal('Yosys', /^.*ERROR: .*/m.exec(printed)?.[0] ?? reply.failure);
   }
   const created = Object.entries(reply.files ?? {}).flatMap(([name, bytes]) =>
     bytes instanceof Uint8Array && !Object.hasOwn(given, name) ? [[name, decode(bytes)] as const] : [],
   );
-  return { log: decode(reply.stdout), files: Object.fromEntries(created) };
+  return { log: decode(reply.stdout), warnings: decode(reply.stderr), files: Object.fromEntries(created) };
 }
