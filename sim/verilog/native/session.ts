@@ -26,6 +26,7 @@ class Session implements VerilogSimulator {
   private readonly child: Child;
   private onReady: (() => void) | undefined;
   private onEnd: (() => void) | undefined;
+  private loaded = false;
   private over = false;
   private assertionText: string | undefined;
   private errorText = '';
@@ -88,10 +89,11 @@ class Session implements VerilogSimulator {
 
   private hear(line: string): void {
     const assertion = line.indexOf(ASSERTION_PREFIX);
+    this.loaded ||= line.startsWith(BENCH.declared);
     if (line === BENCH.ready) this.onReady?.();
     else if (line.startsWith(BENCH.declared)) this.misfit ??= this.bench.check(line);
     else if (assertion >= 0) this.assertionText ??= line.slice(assertion);
-    else if (/error|fatal/i.test(line)) this.errorText ||= line;
+    else if (/^%?(error|fatal)|: error/i.test(line)) this.errorText ||= line;
   }
 
   /** Waits for the bench to ask for more, or to reach a `$finish`. */
@@ -116,7 +118,8 @@ class Session implements VerilogSimulator {
         cure: 'Look for a combinational loop in the Verilog, or a loop that never ends.',
       });
     }
-    if (!ending.ok) throw this.bench.sources.refusal(name, this.errorText || `it ${ending.how}`);
+    // Icarus exits with status 0 even when it cannot load a program.
+    if (!ending.ok || !this.loaded) throw this.bench.refusal(name, this.errorText || `it ${ending.how}`);
     this.failure = this.assertionText === undefined ? BARE_FINISH : this.describe(this.assertionText);
   }
 
