@@ -18,7 +18,7 @@ export const traffic: Traffic<Rs4> = function* (_, random) {
       const gap = random.chance(lossRate);
       if (gap) steps.next();
       const { retired, flushes = false } = steps.next().value;
-      yield { ...known, retired, gap, flush: flushes };
+      yield { ...known, retired, gap, flush: flushes || random.chance(0.005) };
     }
   }
 };

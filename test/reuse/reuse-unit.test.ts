@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { REUSE_PRESETS, ReuseUnit, type Reuse, type ReuseUnitParams } from '../../rtl/index.js';
+import { InstructionKind, REUSE_PRESETS, ReuseUnit, type Reuse, type ReuseUnitParams } from '../../rtl/index.js';
+import { TestBench } from '../../sim/bench/test-bench.js';
 import { RAM_BASE, loadProgram, parseElf } from '../../sim/riscv/index.js';
 import { programTraffic } from '../../sim/traffic/reuse-program.js';
 import { traffic } from '../../sim/traffic/reuse-unit.js';
@@ -114,6 +115,27 @@ describe('two loads and their sum, under RSTm', () => {
 
   test('are never reused from a device', () => {
     expect(run({ preset: 'rstm' }, body, [[li(a1, 0x1000_0000), settle], [], [], []]).skipped).toEqual([0, 0, 0, 0]);
+  });
+});
+
+describe('two accesses that commit together', () => {
+  const access = (store: boolean, word: number, data: number) => ({
+    valid: true,
+    kind: InstructionKind.Memory,
+    access: { store, word, bytes: 15, data },
+  });
+  const benchOf = () => new TestBench(new ReuseUnit({ preset: 'rstm', width: 2 }));
+
+  test('give Memo_Table_L the store, and only the store its answer', () => {
+    const bench = benchOf();
+    bench.step({ commit: [access(true, 2, 7)] });
+    bench.step({ commit: [access(false, 1, 5), access(true, 2, 7)] });
+    expect(bench.get('lessons')).toMatchObject([{ accessKnown: false }, { accessKnown: true }]);
+  });
+
+  test('may not both be stores', () => {
+    const commit = [access(true, 1, 5), access(true, 2, 7)];
+    expect(() => benchOf().step({ commit })).toThrow('two writes to memory come in one cycle');
   });
 });
 

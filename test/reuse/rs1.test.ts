@@ -40,6 +40,24 @@ describe('a trace at PC 0x40 that reads x11', () => {
   });
 });
 
+test('a touch goes to the set of the candidate, whatever is being looked up behind it', () => {
+  const bench = new TestBench(new Rs1({ traceEntries: 4, traceWays: 2 }));
+  const insert = (length: number) => {
+    bench.step({ insertTrace: true, trace: { pc: 0x40, length } });
+    bench.step({ insertTrace: false });
+  };
+  const lookUp = () => {
+    for (const pc of [0x40, 0x41]) bench.step({ advance: true, lookup: [{ valid: true, pc }] });
+    return byAge(bench.set({ advance: false }).outputs.candidates[0].traces).map(({ length }) => length);
+  };
+  [2, 3].forEach(insert);
+  expect(lookUp()).toEqual([3, 2]);
+  bench.step({ touch: [{ valid: true, way: 0 }] });
+  bench.set({ touch: [{ valid: false }] });
+  insert(4);
+  expect(lookUp()).toEqual([4, 2]);
+});
+
 test.each([
   { traceEntries: 8, traceWays: 1, instructionEntries: 0 },
   { width: 2, traceEntries: 8, traceWays: 1, instructionEntries: 16, instructionWays: 2 },

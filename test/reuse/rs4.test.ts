@@ -102,6 +102,10 @@ describe('traps', () => {
     });
   });
 
+  test("Memo_Table_G gets a store's whole address, and not its data", () => {
+    expect(learn(STORE.sb(a1, a1, 3), {}, base).instances).toMatchObject([{ operands: [DATA, 0], result: DATA + 3 }]);
+  });
+
   test('a load into x0 keeps its slot', () => {
     const [{ accesses }] = learn([LOAD.lh(0, a1, 2), nop], { accesses: 1 }, base).traces;
     expect(accesses).toEqual([{ store: false, word: DATA / 4, bytes: 12, data: 0 }]);
