@@ -6,6 +6,7 @@ import { Mismatch, listSome } from '../sim/run/mismatch.js';
 import { DEFAULT_ENGINE, MODEL_ENGINES, type ModelEngine } from '../sim/run/model.js';
 import { readVerilog } from '../sim/run/verilog-folder.js';
 import { VERILOG_ENGINES, type VerilogEngine } from '../sim/verilog/simulator.js';
+import { preloadYosys } from '../sim/verilog/yosys.js';
 import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
 import type { InputFlags } from './design.js';
 import { Outcome, count } from './output.js';
@@ -26,6 +27,8 @@ export function addCosimCommand(program: Command): void {
 
 async function cosim(name: string, flags: CosimFlags, outcome: Outcome): Promise<string[]> {
   const { engine, against } = flags;
+  // Yosys starts on another core while the design is translated.
+  if (against === 'wasm') preloadYosys();
   const design = await build(name, flags, outcome);
   const verilog = flags.verilog === undefined ? design.emit() : readVerilog(design.emit(), flags.verilog);
   Object.assign(outcome.facts, { engine, against });

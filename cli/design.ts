@@ -8,7 +8,6 @@ import { openDesign, type OpenDesign } from '../sim/designs.js';
 import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
 import { isFailedAssertion } from '../sim/run/model.js';
 import { requireEngine } from '../sim/run/simulate.js';
-import type { Translator } from '../sim/run/verilog-run.js';
 import { parseLiteral } from '../sim/stimulus/literals.js';
 import { count, table, type Outcome } from './output.js';
 
@@ -75,7 +74,7 @@ export async function build(
   outcome.facts.design = name;
   const opened = await openDesign(name, flags);
   Object.assign(outcome.facts, { module: opened.top.constructor.name, params: opened.top.params });
-  const { emitVerilog, translate } = (await import('../gen/index.js')) as Translator;
+  const { emitVerilog, translate } = await import('../gen/index.js');
   const design = translate(opened.top);
   for (const warning of design.warnings) outcome.warn(warning);
   return { ...opened, emit: () => emitVerilog(design) };

@@ -19,8 +19,8 @@ interface BuiltIn {
 
 async function reuseProgram(nameOrPath: string): Promise<AnyTraffic> {
   const { loadProgram } = await import('./riscv/index.js');
-  const { programTraffic } = await importOwn('./traffic/reuse-program.js');
-  return (programTraffic as (program: unknown) => AnyTraffic)(loadProgram(nameOrPath));
+  const { programTraffic } = await import('./traffic/reuse-program.js');
+  return programTraffic(loadProgram(nameOrPath)) as AnyTraffic;
 }
 
 const BUILT_INS = new Map<string, BuiltIn>([

@@ -23,14 +23,15 @@ function namesIn(fileList: string): string[] {
 
 /** Writes every file or none. Unchanged files keep their times, and others' files are replaced only by `force`. */
 export function writeVerilog(verilog: Verilog, folder: string, options: { force?: boolean } = {}): WrittenVerilog {
-  const list = { name: `${verilog.top}.f`, text: verilog.files.map(({ name }) => `${name}\n`).join('') };
+  const files = verilog.files.map(({ name, text }) => ({ name: basename(name), text }));
+  const list = { name: `${verilog.top}.f`, text: files.map(({ name }) => `${name}\n`).join('') };
   const cure = 'Move it away, or choose another folder.';
   const existing = (name: string): string | undefined =>
     existsSync(join(folder, name)) ? textAt(join(folder, name), cure) : undefined;
   const isOurList = (text: string): boolean =>
     namesIn(text).every((name) => /^[\w$]+\.v$/.test(name) && isGenerated(existing(name) ?? '// nanotrace'));
 
-  const changed = [...verilog.files, list].filter((file) => {
+  const changed = [...files, list].filter((file) => {
     const old = existing(file.name);
     if (old === undefined || old === file.text) return old === undefined;
     if (options.force || old.trim() === '' || (file === list ? isOurList(old) : isGenerated(old))) return true;
@@ -45,7 +46,7 @@ export function writeVerilog(verilog: Verilog, folder: string, options: { force?
       file.seal();
     }
   });
-  return { files: verilog.files.map(({ name }) => join(folder, name)), fileList: join(folder, list.name) };
+  return { files: files.map(({ name }) => join(folder, name)), fileList: join(folder, list.name) };
 }
 
 /** `verilog` with its text taken from a folder: the files that `<Top>.f` lists, or without it every `.v` file. */
@@ -58,8 +59,9 @@ export function readVerilog(verilog: Verilog, folder: string): Verilog {
     : entries.filter(
         (name) => name.endsWith('.v') && statSync(join(folder, name), { throwIfNoEntry: false })?.isFile(),
       );
+  // Named by their paths, so that an engine's complaint points at the file.
   const files: VerilogFile[] = names.map((name) => ({
-    name: basename(name),
+    name: resolve(folder, name),
     text: textAt(resolve(folder, name), `Restore it, or take it out of ${join(folder, list)}.`),
   }));
   const modules = files.flatMap(({ text }) => [...text.matchAll(/\bmodule\s+\\?([\w$]+)/g)].map((match) => match[1]));

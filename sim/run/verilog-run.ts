@@ -9,11 +9,9 @@ import { PinMap, pinOf } from './pin-map.js';
 const CHUNK_LIMBS = 1 << 20;
 const CHUNK_CYCLES = 2048;
 
-export type Translator = typeof import('../../gen/index.js') & { emitVerilog(design: unknown): Verilog };
-
 /** The translator takes a while to load, so only a run that needs it pays. */
 export async function verilogOf(top: Module<object>): Promise<Verilog> {
-  const { emitVerilog, translate } = (await import('../../gen/index.js')) as Translator;
+  const { emitVerilog, translate } = await import('../../gen/index.js');
   return emitVerilog(translate(top));
 }
 
