@@ -72,6 +72,21 @@ export function someStatement(body: Body, test: (statement: Statement) => boolea
   return body.some((statement) => test(statement) || bodiesOf(statement).some((inner) => someStatement(inner, test)));
 }
 
+export function countReads(body: Body): Map<Variable, number> {
+  const reads = new Map<Variable, number>();
+  forEachStatement(body, (each) => forEachRead(each, (read) => reads.set(read, (reads.get(read) ?? 0) + 1)));
+  return reads;
+}
+
+export function countWrites(body: Body): Map<Variable, number> {
+  const writes = new Map<Variable, number>();
+  forEachStatement(
+    body,
+    (each) => each.kind === 'assign' && writes.set(each.target, (writes.get(each.target) ?? 0) + 1),
+  );
+  return writes;
+}
+
 /** Replaces each statement by any number of others, the inner ones first. */
 export function transform(body: Body, change: (statement: Statement) => Statement | Body): Body {
   return body.flatMap((statement) => change(mapBodies(statement, (inner) => transform(inner, change))));

@@ -1,8 +1,8 @@
 // Synthesis tools do not take `disable`, so an early exit becomes an `else` where it can, and a flag where not.
 import { ONE, ZERO, load, not } from '../ir/build.js';
-import type { Body, Label, Local, Statement, StatementOf, Turn, Variable } from '../ir/ir.js';
+import type { Body, Label, Local, Statement, StatementOf, Turn } from '../ir/ir.js';
 import { BOOLEAN } from '../ir/range.js';
-import { bodiesOf, forEachStatement, mapBodies, someStatement, transform } from '../ir/walk.js';
+import { bodiesOf, countWrites, forEachStatement, mapBodies, someStatement, transform } from '../ir/walk.js';
 import { FEWEST_TURNS } from './roll.js';
 
 /** Beyond this, a chain of `else` nests deeper than readers and tools like. */
@@ -83,20 +83,18 @@ export function lowerExits(body: Body): Body {
  * nothing is moved to its start, where a person would write it.
  */
 export function lowerSimpleExits(whole: Body): Body {
-  const assignments = new Map<Variable, number>();
-  const tally = (counts: Map<Variable, number>, statement: Statement): void => {
-    if (statement.kind === 'assign') counts.set(statement.target, (counts.get(statement.target) ?? 0) + 1);
-  };
-  forEachStatement(whole, (statement) => tally(assignments, statement));
+  const assignments = countWrites(whole);
 
   function fallbackFirst(block: Block): Body {
-    const onLeaving = new Map<Variable, number>();
+    const leaving: Body[] = [];
     forEachStatement(block.body, (statement) => {
       for (const inner of bodiesOf(statement)) {
         const last = inner.at(-1);
-        if (last?.kind === 'exit' && last.label === block.label) inner.forEach((each) => tally(onLeaving, each));
+        if (last?.kind === 'exit' && last.label === block.label)
+          leaving.push(inner.filter(({ kind }) => kind === 'assign'));
       }
     });
+    const onLeaving = countWrites(leaving.flat());
     const isFallback = (statement: Statement): boolean =>
       statement.kind === 'assign' &&
       statement.target.kind === 'local' &&

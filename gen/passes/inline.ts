@@ -2,19 +2,15 @@
 import { mux } from '../ir/build.js';
 import type { Body, Expr, Local, Statement, StatementOf, Variable } from '../ir/ir.js';
 import { loaded, refold } from '../ir/refold.js';
-import { forEachRead, forEachStatement, mapBodies, mapExprs } from '../ir/walk.js';
+import { countReads, countWrites, forEachRead, forEachStatement, mapBodies, mapExprs } from '../ir/walk.js';
 import { Homes } from './homes.js';
 
 /** In nodes; about two lines of Verilog. */
-const LARGEST_INLINED = 32;
+const LARGEST_INLINED = 40;
 /** A value carried through this many steps reads better as a loop than as one expression. */
 const LONG_CHAIN = 7;
 
-export function countReads(body: Body): Map<Variable, number> {
-  const reads = new Map<Variable, number>();
-  forEachStatement(body, (each) => forEachRead(each, (read) => reads.set(read, (reads.get(read) ?? 0) + 1)));
-  return reads;
-}
+type Assignment = StatementOf<'assign'>;
 
 function accumulators(body: Body, homes: Homes): Set<string> {
   const depths = new Map<Variable, number>();
@@ -31,24 +27,26 @@ function accumulators(body: Body, homes: Homes): Set<string> {
   return found;
 }
 
-/** `c ? a : b` again, if the source had it so and each arm has come down to assigning the same local. */
-function asMux({ test, then, otherwise, implicit, turn }: StatementOf<'if'>): StatementOf<'assign'> | undefined {
-  const [yes, no] = [then[0], otherwise[0]];
-  if (!implicit || then.length !== 1 || otherwise.length !== 1) return undefined;
-  if (yes.kind !== 'assign' || no.kind !== 'assign' || yes.target !== no.target || yes.target.kind !== 'local') return;
-  return { ...yes, value: mux(test, yes.value, no.value), turn };
+/** `c ? a : b` again, if the source had it so. Any locals that the arms need are worked out before it. */
+function asMux(branch: StatementOf<'if'>, isAssignedOnce: (local: Variable) => boolean): Assignment[] | undefined {
+  const { test, then, otherwise, implicit, turn } = branch;
+  const [yes, no] = [then.at(-1), otherwise.at(-1)];
+  if (!implicit || yes?.kind !== 'assign' || no?.kind !== 'assign') return undefined;
+  const isSamePlace =
+    yes.index === no.index ||
+    (yes.index?.op === 'const' && yes.index.value === no.index?.range.lo && no.index.op === 'const');
+  if (yes.target !== no.target || yes.target.kind === 'memory' || !isSamePlace) return undefined;
+  const steps = [...then.slice(0, -1), ...otherwise.slice(0, -1)];
+  const isStep = (each: Statement): each is Assignment =>
+    each.kind === 'assign' && each.target.kind === 'local' && isAssignedOnce(each.target);
+  return steps.every(isStep) ? [...steps, { ...yes, value: mux(test, yes.value, no.value), turn }] : undefined;
 }
 
 /** An expression may move later, since no local is assigned after it has been read. */
 export function inline(whole: Body): Body {
   const homes = new Homes();
   const kept = accumulators(whole, homes);
-  const reads = countReads(whole);
-  const writes = new Map<Variable, number>();
-  forEachStatement(
-    whole,
-    (each) => each.kind === 'assign' && writes.set(each.target, (writes.get(each.target) ?? 0) + 1),
-  );
+  const [reads, writes] = [countReads(whole), countWrites(whole)];
   const values = new Map<Variable | undefined, Expr>();
 
   function isInlined(local: Local, value: Expr): boolean {
@@ -69,9 +67,11 @@ export function inline(whole: Body): Body {
     return body.flatMap((given) => {
       const substituted = mapExprs(given, (expr) => refold(expr, (each) => values.get(loaded(each)) ?? each));
       const statement = mapBodies(substituted, visit);
-      const merged = statement.kind === 'if' ? asMux(statement) : undefined;
-      if (merged) writes.set(merged.target, writes.get(merged.target)! - 1);
-      return settle(merged ?? statement);
+      const steps = statement.kind === 'if' && asMux(statement, (local) => writes.get(local) === 1);
+      if (!steps) return settle(statement);
+      const merged = steps.pop()!;
+      writes.set(merged.target, writes.get(merged.target)! - 1);
+      return [...steps, ...settle(merged)];
     });
   }
 

@@ -1,59 +1,67 @@
 // Small rewrites that change how logic reads, not what it does.
-import { both, compare, constant, not } from '../ir/build.js';
-import type { Body, Leaf, Statement, StatementOf, Variable } from '../ir/ir.js';
+import { both, compare, constant, not, valueOf } from '../ir/build.js';
+import type { Body, Leaf, Local, Statement, StatementOf, Variable } from '../ir/ir.js';
 import { loaded } from '../ir/refold.js';
-import { Identities, exprKey, forEachStatement, mapBodies, transform } from '../ir/walk.js';
-import { countReads } from './inline.js';
+import { countReads, countWrites, forEachRead, mapBodies, transform } from '../ir/walk.js';
 
 const LONGEST_CASE = 64;
 
-/** Coalescing leaves `x = a; x = a;` where two versions started alike. */
-export function withoutRepeats(body: Body, identities = new Identities()): Body {
-  const stored = new Map<string, string>();
-  return body.flatMap((statement) => {
-    const isCopy = statement.kind === 'assign' && statement.target.kind === 'local' && statement.value.size <= 2;
-    if (
-      !isCopy ||
-      (statement.value.op !== 'const' && loaded(statement.value)?.kind !== 'leaf') ||
-      statement.value.args[0]?.op === 'load'
-    ) {
-      stored.clear();
-      return [mapBodies(statement, (inner) => withoutRepeats(inner, identities))];
+/** Within each run of assignments, drops those that a later one replaces before anything reads them. */
+export function withoutOverwritten(body: Body): Body {
+  const replaced = new Map<Variable, Set<bigint | undefined>>();
+  const kept = [...body].reverse().flatMap((statement) => {
+    if (statement.kind !== 'assign') {
+      replaced.clear();
+      return [mapBodies(statement, withoutOverwritten)];
     }
-    const place = `${identities.of(statement.target)} ${statement.index && exprKey(statement.index, identities)}`;
-    const value = exprKey(statement.value, identities);
-    return stored.get(place) === value ? [] : (stored.set(place, value), [statement]);
+    const { target, index } = statement;
+    if (target.kind !== 'memory' && (!index || index.op === 'const')) {
+      const elements = replaced.get(target) ?? new Set();
+      if (elements.has(index?.value)) return [];
+      replaced.set(target, elements.add(index?.value));
+    }
+    // A register keeps its old value until the clock edge, so reading it does not see an assignment.
+    forEachRead(statement, (read, at) => {
+      if (read.kind === 'local' && at?.op === 'const') replaced.get(read)?.delete(at.value);
+      else if (read.kind === 'local') replaced.delete(read);
+    });
+    return [statement];
   });
+  return kept.reverse();
 }
 
-/** A local that is only there to be copied into a wire gives way to the wire, unless that loses a name. */
-export function assignResultsDirectly(body: Body): Body {
-  const reads = countReads(body);
-  const results = new Map<Variable, StatementOf<'assign'>>();
-  const isNamedAlike = (name: string, { signal, fields }: Leaf): boolean =>
-    name === [...signal.steps, ...fields].join('_');
-  const consider = (statement: Statement): void => {
-    if (statement.kind === 'note') statement.body.forEach(consider);
+/** A local that is only there to be copied into a signal gives way to the signal, if it `may`. */
+export function assignResultsDirectly(body: Body, may: (local: Local, leaf: Leaf) => boolean): Body {
+  const copies = new Map<Variable, StatementOf<'assign'>[]>();
+  /** Those that are stored into on every path. */
+  const elements = new Map<Variable, Set<bigint | undefined>>();
+  const collect = (statement: Statement): void => {
+    if (statement.kind === 'note') statement.body.forEach(collect);
     if (statement.kind !== 'assign' || statement.target.kind !== 'leaf') return;
+    const { target, index } = statement;
+    if (!index || index.op === 'const') elements.set(target, (elements.get(target) ?? new Set()).add(index?.value));
     const local = loaded(statement.value);
-    if (local?.kind !== 'local' || local.length || reads.get(local) !== 1) return;
-    if (!local.home.named || isNamedAlike(local.home.name, statement.target)) results.set(local, statement);
+    if (local?.kind === 'local' && !copies.get(local)?.push(statement)) copies.set(local, [statement]);
   };
-  body.forEach(consider);
-  // A copy under a condition, or after an early exit, may not be the only store into its leaf.
-  const stores = new Map<Variable, number>();
-  forEachStatement(
-    body,
-    (each) => each.kind === 'assign' && stores.set(each.target, (stores.get(each.target) ?? 0) + 1),
-  );
-  for (const [local, { target }] of results) if (stores.get(target) !== (target.length ?? 1)) results.delete(local);
+  body.forEach(collect);
+
+  const [reads, writes] = [countReads(body), countWrites(body)];
+  const results = new Map<Variable | undefined, StatementOf<'assign'>>();
+  for (const [variable, list] of copies) {
+    const [{ length }, leaf] = [variable, list[0].target as Leaf];
+    const isOnlyUse = reads.get(variable) === list.length && list.length === (length ?? 1);
+    const isInPlace = ({ target, index, value }: StatementOf<'assign'>): boolean =>
+      target === leaf && (!length || (index !== undefined && valueOf(index) === valueOf(value.args[0])));
+    const isOnlySource = writes.get(leaf) === (leaf.length ?? 1) && elements.get(leaf)?.size === writes.get(leaf);
+    if (may(variable as Local, leaf) && isOnlyUse && isOnlySource && list.every(isInPlace))
+      results.set(variable, list[0]);
+  }
 
   return transform(body, (statement) => {
     if (statement.kind !== 'assign') return statement;
-    const source = loaded(statement.value);
-    if (source && results.has(source)) return [];
+    if (results.has(loaded(statement.value))) return [];
     const result = results.get(statement.target);
-    return result ? { ...statement, target: result.target, index: result.index } : statement;
+    return result ? { ...statement, target: result.target, index: statement.index ?? result.index } : statement;
   });
 }
 

@@ -1,9 +1,10 @@
 // Finds the whole vectors and the indexing that the front end took apart into elements.
-import { add, constant, load, mul, narrowed, valueOf } from '../ir/build.js';
+import { add, constant, load, mul, narrowed, pack, valueOf } from '../ir/build.js';
 import type { Body, Expr, Leaf, Statement, StatementOf, Variable } from '../ir/ir.js';
 import { rangeOf, widthOf } from '../ir/range.js';
 import { loaded } from '../ir/refold.js';
 import { mapBodies, mapExprs, rewrite, transform } from '../ir/walk.js';
+import { FEWEST_TURNS } from './roll.js';
 
 /** In bits. A wider constant reads better as a loop. */
 const WIDEST_LITERAL = 1024;
@@ -49,8 +50,17 @@ function wholeValue(target: Variable, parts: readonly Assignment[]): Expr | unde
   }
   const source = loaded(parts[0].value);
   const isAlike = source?.length === target.length && isPacked(source) && widthOf(source.range) === width;
-  if (!isAlike || !parts.every(({ value }, i) => elementLoaded(value, source) === BigInt(i))) return undefined;
-  return load(source, undefined, rangeOf(width * parts.length, false));
+  if (isAlike && parts.every(({ value }, i) => elementLoaded(value, source) === BigInt(i))) {
+    return load(source, undefined, rangeOf(width * parts.length, false));
+  }
+  const values = parts.map(({ value }) => value);
+  const isShort = parts.length < FEWEST_TURNS && values.every(({ size }) => size <= 3);
+  return isShort
+    ? pack(
+        values,
+        values.map(() => width),
+      )
+    : undefined;
 }
 
 /** No statement of `run` reads what another writes. */
@@ -67,7 +77,7 @@ function mergeRun(run: readonly Assignment[]): Body {
   });
 }
 
-/** A bus that is filled with constants, or copied from one like it, gets one assignment with no index. */
+/** A bus that is short, constant, or copied from one like it gets one assignment with no index. */
 export function mergeBuses(body: Body): Body {
   const isIndependent = (statement: Statement): statement is Assignment =>
     statement.kind === 'assign' && (statement.target.kind === 'leaf' || statement.value.op === 'const');

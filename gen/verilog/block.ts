@@ -1,11 +1,11 @@
 // The statements and locals of one `always` block.
-import { valueOf } from '../ir/build.js';
+import { both, not, valueOf } from '../ir/build.js';
 import type { Body, Expr, Local, Statement, StatementOf, Variable } from '../ir/ir.js';
 import { isSigned, widthOf, within, type Range } from '../ir/range.js';
+import { loaded } from '../ir/refold.js';
 import { Identities, exprKey } from '../ir/walk.js';
-import { isPacked } from '../passes/vectors.js';
-import { literal, signed, unary, type Code } from './code.js';
-import { Expressions, operandRange, type Surroundings } from './expressions.js';
+import { literal, signed, type Code } from './code.js';
+import { Expressions, labelled, operandRange, type Surroundings } from './expressions.js';
 import { comment, displayed, indented } from './layout.js';
 import { declarator, type ModuleScope } from './scope.js';
 
@@ -21,6 +21,11 @@ function casesOf(test: Expr, isSubject: (expr: Expr) => boolean): Expr[] | undef
   const left = test.op === 'either' ? casesOf(a, isSubject) : undefined;
   const right = left && casesOf(b, isSubject);
   return right && [...left, ...right];
+}
+
+/** `a && !b` reads better than `!(!a || b)`. */
+function opposite(test: Expr): Expr {
+  return test.op === 'either' ? both(opposite(test.args[0]), opposite(test.args[1])) : not(test);
 }
 
 function chainOf(first: Branch): Branch[] {
@@ -64,7 +69,7 @@ export class Block implements Surroundings {
     if (!this.locals.has(variable)) {
       const { name, element } = variable.home;
       const claimed = this.claim(element === undefined ? name : `${name}_${element}`);
-      const declaration = `${isPacked(variable) ? '' : '(* mem2reg *) '}reg ${declarator(variable, claimed)};`;
+      const declaration = `reg ${declarator(variable, claimed)};`;
       this.locals.set(variable, claimed);
       this.declared.push(isSigned(variable.range) ? `${declaration}  // signed` : declaration);
     }
@@ -136,7 +141,7 @@ export class Block implements Surroundings {
   private assignment({ target, index, part, value }: StatementOf<'assign'>): string {
     const width = part?.width ?? widthOf(target.range) * (index ? 1 : (target.length ?? 1));
     const offset = part && (part.offset.op === 'const' ? Number(part.offset.value) : part.offset);
-    const right = this.expressions.bits(value, width);
+    const right = this.expressions.bits(labelled(value, target), width);
     const left = this.expressions.reference(target, index, width, offset);
     const isClocked = target.kind !== 'local' && this.results.length === 0 && !this.isInitial;
     return `${left.text} ${isClocked ? '<=' : '='} ${right.text};`;
@@ -180,7 +185,12 @@ export class Block implements Surroundings {
       return [`${label}: begin`, ...indented(lines), 'end'];
     };
     const items = cases.flatMap((constants, i) =>
-      item(constants.map((each) => this.expressions.bits(each, selector.width).text).join(', '), chain[i].then),
+      item(
+        constants
+          .map((each) => this.expressions.bits(labelled(each, loaded(subject!)), selector.width).text)
+          .join(', '),
+        chain[i].then,
+      ),
     );
     return [
       `case (${selector.text})`,
@@ -210,7 +220,7 @@ export class Block implements Surroundings {
   }
 
   private assertion({ ok, text, values }: StatementOf<'assert'>): string[] {
-    const failed = ok.op === 'not' ? this.expressions.bits(ok.args[0], 1) : unary('!', this.expressions.bits(ok, 1));
+    const failed = this.expressions.bits(opposite(ok), 1);
     const shown = values.map((value) => {
       const whole = this.expressions.whole(value);
       return `, ${(isSigned(value.range) ? signed(whole) : whole).text}`;

@@ -81,7 +81,8 @@ export function conditional(test: Code, then: Code, otherwise: Code): Code {
 }
 
 export function signed(code: Code): Code {
-  return atom(`$signed(${code.text})`, code.width);
+  const isLiteral = /^-?\d+'[dh]\w+$/.test(code.text);
+  return isLiteral ? { ...code, text: code.text.replace("'", "'s") } : atom(`$signed(${code.text})`, code.width);
 }
 
 export function unsigned(code: Code): Code {

@@ -1,11 +1,25 @@
 // IR expressions, which are exact integers, as Verilog expressions of just the bits that are wanted.
-import { arithmetic, constant, isComparison, load, mux, compare, valueOf } from '../ir/build.js';
+import {
+  MIRRORED,
+  add,
+  arithmetic,
+  constant,
+  enumConstant,
+  mul,
+  isComparison,
+  load,
+  mux,
+  compare,
+  valueOf,
+} from '../ir/build.js';
 import type { Comparison, Expr, Local, Variable } from '../ir/ir.js';
+import { loaded } from '../ir/refold.js';
 import { isSigned, rangeOf, union, widthOf, within, type Range } from '../ir/range.js';
 import { isPacked } from '../passes/vectors.js';
 import * as code from './code.js';
 import { Precedence, atom, binary, concat, literal, padded, type Code } from './code.js';
 import { indexWidth, type ModuleScope } from './scope.js';
+import { isCounter, sumOf, termsOf, type Term } from './terms.js';
 
 /** The block that an expression stands in. */
 export interface Surroundings {
@@ -31,7 +45,8 @@ const SPILL_NAMES: Partial<Record<Expr['op'], string>> = {
 };
 /** Their operands are widened in place of their results. */
 const WIDENING: readonly Expr['op'][] = ['add', 'sub', 'mul', 'negate', 'shl', 'mux'];
-const INTEGER = rangeOf(32, true);
+/** In characters. A longer index goes into a local. */
+const LONGEST_INDEX = 48;
 
 /** Bits of a value that is `size` bits wide, and goes on above them with its sign or with zeros. */
 function extended(take: Taker, size: number, hasSign: boolean, offset: number, width: number): Code {
@@ -52,15 +67,13 @@ export function operandRange(expr: Expr): Range {
   return expr.op === 'load' && expr.variable.kind !== 'counter' ? expr.variable.range : expr.range;
 }
 
-/** Arithmetic on loop counters alone, which needs no widths. */
-function counting(expr: Expr, nameOf: (variable: Variable) => string): Code | undefined {
-  if (!within(expr.range, INTEGER)) return undefined;
-  if (expr.op === 'const') return atom(String(expr.value), 32);
-  if (expr.op === 'load') return expr.variable.kind === 'counter' ? atom(nameOf(expr.variable), 32) : undefined;
-  if (expr.op !== 'add' && expr.op !== 'sub' && expr.op !== 'mul') return undefined;
-  const left = counting(expr.args[0], nameOf);
-  const right = left && counting(expr.args[1], nameOf);
-  return right && binary(left, OPERATORS[expr.op], right);
+/** A number that stands for a member of the enum that `variable` holds gets the member's name. */
+export function labelled(expr: Expr, variable: Variable | undefined): Expr {
+  if (variable?.kind !== 'leaf' || !variable.enumeration) return expr;
+  if (expr.op === 'const') return expr.label ? expr : enumConstant(expr.value, variable.enumeration);
+  return expr.op === 'mux'
+    ? { ...expr, args: expr.args.map((arg, i) => (i > 0 ? labelled(arg, variable) : arg)) }
+    : expr;
 }
 
 export class Expressions {
@@ -97,27 +110,55 @@ export class Expressions {
     const length = variable.length ?? 1;
     if (index && isPacked(variable)) {
       if (index.op === 'const') return partOf(name, size * length, Number(index.value) * size + Number(offset), width);
-      const position = this.index(index, length, size > 1);
-      const scaled = size > 1 ? `${code.wrapped(position, Precedence.Product)} * ${size}` : position.text;
-      return atom(`${name}[${scaled}${offset ? ` + ${offset}` : ''}${width > 1 ? ` +: ${width}` : ''}]`, width);
+      const lowest = this.lowestBit(index, length, size, Number(offset)).text;
+      return atom(`${name}[${lowest}${width > 1 ? ` +: ${width}` : ''}]`, width);
     }
     const word = index ? `${name}[${this.index(index, length).text}]` : name;
     if (typeof offset === 'number') return partOf(word, index ? size : size * length, offset, width);
     return atom(`${word}[${this.index(offset, size).text}${width > 1 ? ` +: ${width}` : ''}]`, width);
   }
 
-  private index(expr: Expr, length: number, isScaled = false): Code {
-    const counted = counting(expr, (variable) => this.block.nameOf(variable));
-    if (counted) return counted;
-    const index = this.bits(expr, indexWidth(length));
-    // Braces keep an index from being widened, which matters if it wraps.
+  private counting(expr: Expr): Code | undefined {
+    const terms = termsOf(expr);
+    return terms?.every(({ of }) => !of || isCounter(of)) ? this.sum(terms) : undefined;
+  }
+
+  /** As `way * 128 + 32`, which synthesis knows for a multiplexer rather than a multiplier and a shifter. */
+  private lowestBit(index: Expr, length: number, size: number, offset: number): Code {
+    const terms = termsOf(add(mul(index, constant(size)), constant(offset)));
+    // Verilator lets a narrow operand be multiplied by an integer, but not added to one.
+    const isScaled = ({ of, factor }: Term): boolean => !of || isCounter(of) || (factor > 1n && !isSigned(of.range));
+    if (terms?.every(isScaled)) return this.sum(terms);
+    if (size === 1) return this.index(index, length);
+    const scaled: Term[] = [
+      { of: index, factor: BigInt(size) },
+      { of: undefined, factor: BigInt(offset) },
+    ];
+    return sumOf(scaled, () => this.unwidened(index, indexWidth(length)));
+  }
+
+  private sum(terms: readonly Term[]): Code {
+    return sumOf(terms, (of) =>
+      isCounter(of) ? atom(this.block.nameOf(of.variable), 32) : this.unwidened(of, widthOf(of.range)),
+    );
+  }
+
+  /** Braces keep an operand of an integer from being widened, which matters if it wraps. */
+  private unwidened(expr: Expr, width: number): Code {
+    const bits = this.bits(expr, width);
+    if (bits.precedence === Precedence.Atom) return bits;
+    if (bits.text.length <= LONGEST_INDEX) return atom(`{${bits.text}}`, width);
+    return this.bits(load(this.block.spill('index', rangeOf(width, false), [bits])), width);
+  }
+
+  private index(expr: Expr, length: number): Code {
+    const width = indexWidth(length);
     const fits = (each: Expr): boolean =>
-      within(each.range, rangeOf(index.width, false)) &&
+      within(each.range, rangeOf(width, false)) &&
       (each.op === 'const' ||
         each.op === 'load' ||
         ((each.op === 'add' || each.op === 'mul') && each.args.every(fits)));
-    const isPlain = index.precedence === Precedence.Atom || (fits(expr) && !isScaled);
-    return isPlain ? index : atom(`{${index.text}}`, index.width);
+    return this.counting(expr) ?? (fits(expr) ? this.bits(expr, width) : this.unwidened(expr, width));
   }
 
   private constant({ value, label }: Expr & { op: 'const' }, width: number, offset: number): Code {
@@ -213,16 +254,13 @@ export class Expressions {
   }
 
   private comparison(op: Comparison, a: Expr, b: Expr): Code {
-    const [x, y] = [a, b].map((arg) => counting(arg, (variable) => this.block.nameOf(variable)));
+    if (a.op === 'const' && b.op !== 'const') return this.comparison(MIRRORED[op], b, a);
+    const [x, y] = [a, b].map((arg) => this.counting(arg));
     if (x && y) return binary(x, COMPARISONS[op], y);
     const range = union(operandRange(a), operandRange(b));
     const hasSign = op !== 'eq' && op !== 'ne' && (isSigned(a.range) || isSigned(b.range));
-    const [left, right] = [a, b].map((arg) => {
-      const operand = this.bits(arg, widthOf(range));
-      if (!hasSign) return operand;
-      const isLiteral = /^-?\d+'[dh]\w+$/.test(operand.text);
-      return isLiteral ? { ...operand, text: operand.text.replace("'", "'s") } : code.signed(operand);
-    });
+    const operands = [a, labelled(b, loaded(a))].map((arg) => this.bits(arg, widthOf(range)));
+    const [left, right] = hasSign ? operands.map(code.signed) : operands;
     return binary(left, COMPARISONS[op], right);
   }
 
@@ -238,7 +276,7 @@ export class Expressions {
   }
 
   private amount(count: Expr): Code {
-    return counting(count, (variable) => this.block.nameOf(variable)) ?? this.bits(count, widthOf(count.range));
+    return this.counting(count) ?? this.bits(count, widthOf(count.range));
   }
 
   private shiftLeft(value: Expr, count: Expr, width: number, offset: number): Code | undefined {

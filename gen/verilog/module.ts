@@ -9,7 +9,7 @@ import { literal } from './code.js';
 import { comment } from './layout.js';
 import { identifier } from './names.js';
 import { clockedLogic, powerOn, wireLogic, type Procedure } from './processes.js';
-import { ModuleScope, bitRange, declarator } from './scope.js';
+import { ModuleScope, bitRange, declarator, type Constant } from './scope.js';
 
 interface Commented {
   readonly comments: readonly string[];
@@ -40,6 +40,11 @@ export interface BuiltModule {
 
 function isPort({ kind }: Signal): boolean {
   return kind === 'input' || kind === 'output';
+}
+
+function byEnumeration(a: Constant, b: Constant): number {
+  const [x, y] = [a, b].map(({ name }) => name.split('_')[0]);
+  return x === y ? Number(a.value - b.value) : x < y ? -1 : 1;
 }
 
 function remarkOn(variable: Leaf | Memory): string {
@@ -153,7 +158,7 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
           declareAll(port).map((each) => ({ ...each, declaration: `${port.kind.padEnd(6)} ${each.declaration}` })),
         ),
     ],
-    constants: [...scope.constants.values()].map(({ name, width, value }) => ({
+    constants: [...scope.constants.values()].sort(byEnumeration).map(({ name, width, value }) => ({
       name,
       range: `[${width - 1}:0] `,
       value: literal(value, width).text,

@@ -1,6 +1,6 @@
 // The logic of a module: `assign`s and `always @*` for wires, one clocked block, and power-on values.
 import { constant, enumConstant, load } from '../ir/build.js';
-import type { Body, Leaf, Local, Memory, Signal, Unit } from '../ir/ir.js';
+import type { Body, Expr, Leaf, Local, Memory, Signal, Statement, Unit } from '../ir/ir.js';
 import { forEachStatement } from '../ir/walk.js';
 import { constantLogic } from '../passes/evaluate.js';
 import { withoutChecks } from '../passes/prune.js';
@@ -88,18 +88,25 @@ export function clockedLogic(scope: ModuleScope, unit: Unit): Procedure | undefi
   return procedure('always @(posedge clk)', 'clocked', block, lines);
 }
 
+/** A loop for the commonest word, then the others. */
 function contents(target: Memory): Body {
   const { length, init } = target;
-  const range = { lo: 0n, hi: BigInt(length - 1) };
-  const counter: Local = { kind: 'counter', range, home: { name: 'i', declaration: target, named: false } };
-  const clear: Body = [{ kind: 'assign', target, index: load(counter), value: constant(0) }];
-  const words = [...init].sort(([a], [b]) => a - b);
-  return [
-    ...(init.size < length ? [{ kind: 'for', counter, first: 0, last: length - 1, body: clear } as const] : []),
-    ...words.map(
-      ([address, word]) => ({ kind: 'assign', target, index: constant(address), value: constant(word) }) as const,
-    ),
-  ];
+  const counts = new Map([[0n, length - init.size]]);
+  for (const word of init.values()) counts.set(word, (counts.get(word) ?? 0) + 1);
+  const [usual, times] = [...counts].reduce((best, each) => (each[1] > best[1] ? each : best));
+  const store = (index: Expr, word: bigint): Statement => ({ kind: 'assign', target, index, value: constant(word) });
+
+  const body: Statement[] = [];
+  if (times > 1) {
+    const range = { lo: 0n, hi: BigInt(length - 1) };
+    const counter: Local = { kind: 'counter', range, home: { name: 'i', declaration: target, named: false } };
+    body.push({ kind: 'for', counter, first: 0, last: length - 1, body: [store(load(counter), usual)] });
+  }
+  for (let address = 0; address < length; address++) {
+    const word = init.get(address) ?? 0n;
+    if (times <= 1 || word !== usual) body.push(store(constant(address), word));
+  }
+  return body;
 }
 
 export function powerOn(scope: ModuleScope, unit: Unit): Procedure | undefined {
