@@ -5,6 +5,7 @@ import { DEFAULT_AGAINST, cosimulate } from '../sim/cosim/cosimulate.js';
 import { Mismatch, listSome } from '../sim/run/mismatch.js';
 import { DEFAULT_ENGINE, MODEL_ENGINES, type ModelEngine } from '../sim/run/model.js';
 import { readVerilog } from '../sim/run/verilog-folder.js';
+import { verilogOf } from '../sim/run/verilog-run.js';
 import { VERILOG_ENGINES, type VerilogEngine } from '../sim/verilog/simulator.js';
 import { preloadYosys } from '../sim/verilog/yosys.js';
 import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
@@ -30,7 +31,8 @@ async function cosim(name: string, flags: CosimFlags, outcome: Outcome): Promise
   // Yosys starts on another core while the design is translated.
   if (against === 'wasm') preloadYosys();
   const design = await build(name, flags, outcome);
-  const verilog = flags.verilog === undefined ? design.emit() : readVerilog(design.emit(), flags.verilog);
+  const emitted = await verilogOf(design.top);
+  const verilog = flags.verilog === undefined ? emitted : readVerilog(emitted, flags.verilog);
   Object.assign(outcome.facts, { engine, against });
   const result = await runOn(design, flags, outcome, (input) =>
     cosimulate(design.top, { ...input, engine, against, verilog }),

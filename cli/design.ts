@@ -1,14 +1,15 @@
 // What the commands that build a design share: their flags, and the way from a name to checked hardware.
 import { statSync } from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Verilog } from '../gen/verilog/manifest.js';
 import { Refusal } from '../rtl/hdl/errors.js';
 import type { Module } from '../rtl/hdl/module.js';
-import { openDesign, type OpenDesign } from '../sim/designs.js';
+import { designOf } from '../sim/compiled/programs.js';
+import { openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
 import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
 import { isFailedAssertion } from '../sim/run/model.js';
 import { requireEngine } from '../sim/run/simulate.js';
 import { parseLiteral } from '../sim/stimulus/literals.js';
+import { parseWindow, type Selection } from '../sim/waveform/selection.js';
 import { count, table, type Outcome } from './output.js';
 
 export interface DesignFlags {
@@ -16,7 +17,7 @@ export interface DesignFlags {
   readonly json?: boolean;
 }
 
-export interface InputFlags extends DesignFlags {
+export interface InputFlags extends DesignFlags, Selection {
   readonly stimulus?: string;
   readonly program?: string;
   readonly random?: boolean;
@@ -52,7 +53,13 @@ export function addInputFlags(command: Command): Command {
     .addOption(new Option('--random', "random input, not the design's traffic").conflicts(['stimulus', 'program']))
     .option('--cycles <n>', cycles, wholeNumber(1))
     .option('--seed <n>', 'for traffic and random input', wholeNumber(0), DEFAULT_SEED)
-    .option('--vcd <file>', 'write a waveform');
+    .option('--vcd <file>', 'write a waveform')
+    .option('--vcd-cycles <first..last>', 'only these cycles in the waveform', parseWindow)
+    .option(
+      '--vcd-signals <paths>',
+      'only these instances, signals or fields; * stands for any text',
+      (text, all: string[] = []) => [...all, ...text.split(',')],
+    );
 }
 
 export function engineOption(flag: string, engines: readonly string[], fallback: string): Option {
@@ -61,23 +68,14 @@ export function engineOption(flag: string, engines: readonly string[], fallback:
     .default(fallback, fallback);
 }
 
-export interface Hardware extends OpenDesign {
-  emit(): Verilog;
-}
-
-/** Every command translates, so that none accepts what is not hardware. */
-export async function build(
-  name: string,
-  flags: DesignFlags & { program?: string },
-  outcome: Outcome,
-): Promise<Hardware> {
+/** Every command translates, so that none accepts what is not hardware. With `compile`, the cache may vouch for that. */
+export async function build(name: string, options: DesignOptions, outcome: Outcome): Promise<OpenDesign> {
   outcome.facts.design = name;
-  const opened = await openDesign(name, flags);
-  Object.assign(outcome.facts, { module: opened.top.constructor.name, params: opened.top.params });
-  const { emitVerilog, translate } = await import('../gen/index.js');
-  const design = translate(opened.top);
-  for (const warning of design.warnings) outcome.warn(warning);
-  return { ...opened, emit: () => emitVerilog(design) };
+  const opened = await openDesign(name, options);
+  const { top, cached } = opened;
+  Object.assign(outcome.facts, { module: top.constructor.name, params: top.params, cached });
+  for (const warning of opened.warnings ?? (await designOf(top)).warnings) outcome.warn(warning);
+  return opened;
 }
 
 function identity(path: string | undefined): string | undefined {
@@ -94,9 +92,14 @@ export async function runOn<R extends RunResult>(
   design: OpenDesign,
   flags: InputFlags,
   outcome: Outcome,
-  action: (options: InputOptions<Module<object>> & { vcd?: string }) => Promise<R>,
+  action: (options: InputOptions<Module<object>> & Selection & { vcd?: string }) => Promise<R>,
 ): Promise<R> {
-  const { stimulus, program, seed, vcd } = flags;
+  const { stimulus, program, seed, vcd, vcdCycles, vcdSignals } = flags;
+  if (vcd === undefined && (vcdCycles || vcdSignals)) {
+    throw new Refusal(`--vcd-${vcdCycles ? 'cycles' : 'signals'} needs a waveform to apply to`, {
+      cure: 'Add --vcd FILE.',
+    });
+  }
   if (identity(vcd) && [design.file, stimulus, program].map(identity).includes(identity(vcd))) {
     throw new Refusal(`the waveform would replace ${vcd}, which this run reads`, { cure: 'Give --vcd another name.' });
   }
@@ -104,7 +107,16 @@ export async function runOn<R extends RunResult>(
   const cycles = flags.cycles ?? (program === undefined ? undefined : Infinity);
   Object.assign(outcome.facts, { stimulus, program, seed, vcd });
   try {
-    const result = await action({ stimulus, traffic, cycles, seed, vcd, signal: outcome.catchInterrupts() });
+    const result = await action({
+      stimulus,
+      traffic,
+      cycles,
+      seed,
+      vcd,
+      vcdCycles,
+      vcdSignals,
+      signal: outcome.catchInterrupts(),
+    });
     Object.assign(outcome.facts, result);
     return result;
   } catch (error) {

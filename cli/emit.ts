@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
 import { writeVerilog } from '../sim/run/verilog-folder.js';
+import { verilogOf } from '../sim/run/verilog-run.js';
 import { build, designCommand, type DesignFlags } from './design.js';
 import { Outcome, count, table } from './output.js';
 
@@ -19,7 +20,7 @@ export function addEmitCommand(program: Command): void {
 
 async function emit(name: string, flags: EmitFlags, outcome: Outcome): Promise<string[]> {
   if (flags.output === '') throw new Refusal('the output folder has no name', { cure: 'For this folder, write -o .' });
-  const verilog = (await build(name, flags, outcome)).emit();
+  const verilog = await verilogOf((await build(name, flags, outcome)).top);
   // Ctrl-C has to wait until the files are all in place.
   outcome.catchInterrupts();
   const { files, fileList } = writeVerilog(verilog, flags.output, flags);

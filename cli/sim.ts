@@ -1,7 +1,7 @@
 // nanotrace sim: runs a design in one engine.
 import { Option, type Command } from 'commander';
 import { DEFAULT_ENGINE } from '../sim/run/model.js';
-import { ENGINES, isVerilogEngine, simulate, type Engine } from '../sim/run/simulate.js';
+import { ENGINES, simulate, type Engine } from '../sim/run/simulate.js';
 import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
 import type { InputFlags } from './design.js';
 import { Outcome, print } from './output.js';
@@ -20,13 +20,11 @@ export function addSimCommand(program: Command): void {
 
 async function sim(name: string, flags: SimFlags, outcome: Outcome): Promise<string[]> {
   const { engine } = flags;
-  const design = await build(name, flags, outcome);
-  const verilog = isVerilogEngine(engine) ? design.emit() : undefined;
+  const compile = engine === 'compiled' ? { showsWires: flags.vcd !== undefined } : undefined;
+  const design = await build(name, { ...flags, compile }, outcome);
   const csv = flags.csv ? print : undefined;
   outcome.facts.engine = engine;
-  const result = await runOn(design, flags, outcome, (input) =>
-    simulate(design.top, { ...input, engine, verilog, csv }),
-  );
+  const result = await runOn(design, flags, outcome, (input) => simulate(design.top, { ...input, engine, csv }));
   if (csv) return [];
 
   const { report, stats } = result;

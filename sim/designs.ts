@@ -1,10 +1,13 @@
 // Finds a design by name: a built-in, `file.ts` or `file.ts#Class`.
 import { existsSync, statSync } from 'node:fs';
+import type { Diagnostic } from '../gen/diagnostics.js';
+import type { LoadedDesign } from '../gen/load/loader.js';
 import { packagePath } from '../gen/paths.js';
 import { suggest } from '../gen/suggest.js';
 import { Refusal } from '../rtl/hdl/errors.js';
 import { Module, type ModuleClass } from '../rtl/hdl/module.js';
 import type { Traffic } from './bench/traffic.js';
+import { openCompiled, type Request } from './compiled/cache.js';
 import { overridesFrom } from './run/settings.js';
 
 type AnyTraffic = Traffic<Module<object>>;
@@ -48,6 +51,9 @@ export interface OpenDesign {
   /** Constructed and connected, ready to be translated and run once. */
   readonly top: Module<object>;
   readonly traffic?: AnyTraffic;
+  /** If it was opened with `compile`: the translator's warnings, and whether it came from the cache. */
+  readonly warnings?: readonly Diagnostic[];
+  readonly cached?: boolean;
 }
 
 export interface DesignOptions {
@@ -55,6 +61,8 @@ export interface DesignOptions {
   readonly set?: readonly string[];
   /** A workload or ELF file, whose instruction stream becomes the traffic. */
   readonly program?: string;
+  /** Compiles it too, or takes it from the cache. A waveform or a test bench needs `showsWires`. */
+  readonly compile?: { readonly showsWires?: boolean };
 }
 
 /** The built-in designs. Listing them does not load the translator. */
@@ -68,7 +76,10 @@ export function listDesigns(): Promise<DesignSummary[]> {
   );
 }
 
-export async function openDesign(design: string, { set = [], program }: DesignOptions = {}): Promise<OpenDesign> {
+export async function openDesign(
+  design: string,
+  { set = [], program, compile }: DesignOptions = {},
+): Promise<OpenDesign> {
   const builtIn = BUILT_INS.get(design);
   const [path, className] = builtIn ? [packagePath('rtl', builtIn.folder, `${design}.ts`)] : locate(design);
   if (program !== undefined && !builtIn?.onProgram) {
@@ -78,11 +89,20 @@ export async function openDesign(design: string, { set = [], program }: DesignOp
     });
   }
   const own = builtIn && (await (program === undefined ? trafficOf(design) : builtIn.onProgram!(program)));
+  const build: Request['build'] = (moduleClass, construct) =>
+    construct(
+      moduleClass,
+      overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params),
+    );
+  const request = { path, className, settings: set, showsWires: compile?.showsWires ?? false, build };
+  const { exports, ...opened } = await (compile ? openCompiled(request) : openFresh(request));
+  return { ...opened, traffic: own ?? (exports.traffic as AnyTraffic | undefined) };
+}
+
+async function openFresh({ path, className, build }: Request): Promise<LoadedDesign & { top: Module<object> }> {
   const { construct, loadDesign } = await import('../gen/index.js');
-  const { file, moduleClass, exports } = loadDesign(path, className);
-  const overrides = overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params);
-  const top = construct(moduleClass, overrides);
-  return { file, top, traffic: own ?? (exports.traffic as AnyTraffic | undefined) };
+  const loaded = loadDesign(path, className);
+  return { ...loaded, top: build(loaded.moduleClass, construct) };
 }
 
 function importOwn(specifier: string): Promise<Record<string, unknown>> {

@@ -4,6 +4,7 @@ export type { Inputs, Outputs } from './bench/ports.js';
 export { Random } from './bench/random.js';
 export { TestBench } from './bench/test-bench.js';
 export type { Report, Session, Traffic } from './bench/traffic.js';
+export { compiled } from './compiled/engine.js';
 export type { Toggles } from './cosim/activity.js';
 export { cosimulate, type CosimulateOptions, type Cosimulation } from './cosim/cosimulate.js';
 export { openDesign, type DesignOptions, type OpenDesign } from './designs.js';

@@ -2,12 +2,14 @@
 import { Stat, setTicking } from '../../rtl/hdl/checks.js';
 import { elaborate, type Hierarchy } from '../../rtl/hdl/elaborate.js';
 import { KitError, Refusal, SimulationError } from '../../rtl/hdl/errors.js';
+import type { Memory } from '../../rtl/hdl/memory.js';
 import { Module } from '../../rtl/hdl/module.js';
 import { Timeline, type Instance, type Part } from '../../rtl/hdl/part.js';
 import { Register } from '../../rtl/hdl/register.js';
-import { Input, type SignalPart } from '../../rtl/hdl/signals.js';
+import { Input, Output, type SignalPart } from '../../rtl/hdl/signals.js';
+import type { BenchEngine } from './engine.js';
 
-export class DirectEngine {
+export class DirectEngine implements BenchEngine {
   readonly hierarchy: Hierarchy;
   /** Every signal, memory and counter, each module's before its children's. */
   readonly parts: readonly Part[];
@@ -43,6 +45,18 @@ export class DirectEngine {
       return signal.value;
     } catch (error) {
       throw this.inThisCycle(error);
+    }
+  }
+
+  readWord(memory: Memory, address: number): unknown {
+    return memory.read(address);
+  }
+
+  run(cycles: number): void {
+    const outputs = this.hierarchy.top.parts.filter((part) => part instanceof Output);
+    for (let i = 0; i < cycles; i++) {
+      for (const port of outputs) this.read(port);
+      this.tick();
     }
   }
 

@@ -9,21 +9,30 @@ import { ScalarShape, StructShape, VecShape, type Shape } from '../../rtl/hdl/sh
 import { Input, Output, SignalPart } from '../../rtl/hdl/signals.js';
 import type { Signal } from '../../rtl/hdl/types.js';
 import { DirectEngine } from './direct.js';
+import type { BenchEngine } from './engine.js';
 import type { Inputs, Outputs } from './ports.js';
 
 type Tree = Record<Step, unknown>;
 
 export class TestBench<M extends Module<object> = Module<object>> {
   /** @internal */
-  readonly engine: DirectEngine;
+  readonly engine: BenchEngine;
   private readonly byPath: ReadonlyMap<string, Part>;
   /** The top's input ports, nested as its fields nest them. */
   private readonly inputTree: Tree = {};
   private readonly outputPorts: readonly Output[];
 
-  /** Starts just after reset, with every input zero. */
-  constructor(readonly top: M) {
-    this.engine = new DirectEngine(top);
+  /** Starts just after reset, with every input zero. It runs in the `direct` engine, unless given `await compiled(top)`. */
+  constructor(
+    readonly top: M,
+    engine: BenchEngine = new DirectEngine(top),
+  ) {
+    if (engine.hierarchy.top.module !== top) {
+      throw new Refusal('the engine was made for another module', {
+        cure: 'Write new TestBench(top, await compiled(top)).',
+      });
+    }
+    this.engine = engine;
     this.byPath = new Map(this.engine.parts.map((part) => [part.path, part]));
     const { parts } = this.engine.hierarchy.top;
     for (const part of parts) if (part instanceof Input) plant(this.inputTree, part.steps, part);
@@ -65,7 +74,7 @@ export class TestBench<M extends Module<object> = Module<object>> {
 
   /** Makes `cycles` clock edges with the inputs held. */
   run(cycles: number): this {
-    for (let i = 0; i < cycles; i++) this.step();
+    this.engine.run(cycles);
     return this;
   }
 
@@ -95,7 +104,8 @@ export class TestBench<M extends Module<object> = Module<object>> {
   private valueAt(part: Part | undefined, steps: readonly Step[]): unknown {
     const descend = (value: unknown, step: Step): unknown => (value as Tree | undefined)?.[step];
     if (part instanceof SignalPart) return steps.reduce(descend, this.engine.read(part));
-    return part instanceof Memory ? steps.slice(1).reduce(descend, part.read(steps[0] as number)) : undefined;
+    if (!(part instanceof Memory)) return undefined;
+    return steps.slice(1).reduce(descend, this.engine.readWord(part, steps[0] as number));
   }
 
   private collect(ports: unknown, given: unknown, steps: Step[], changes: [Input, unknown][]): void {

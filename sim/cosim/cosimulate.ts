@@ -9,6 +9,7 @@ import { DEFAULT_ENGINE, MODEL_ENGINES, isFailedAssertion, startModel, type Mode
 import { recording, requireEngine } from '../run/simulate.js';
 import { VerilogRun, verilogOf } from '../run/verilog-run.js';
 import { VERILOG_ENGINES, type VerilogEngine } from '../verilog/simulator.js';
+import type { Selection } from '../waveform/selection.js';
 import { Watch, Waveform } from '../waveform/waveform.js';
 import { Activity, type Toggles } from './activity.js';
 import { Comparison, type LastEdge } from './comparison.js';
@@ -18,7 +19,7 @@ import { Tape } from './tape.js';
 export const DEFAULT_AGAINST: VerilogEngine = 'wasm';
 export const MISMATCH_FOLDER = 'nanotrace-mismatch';
 
-export interface CosimulateOptions<M extends Module<object>> extends InputOptions<M> {
+export interface CosimulateOptions<M extends Module<object>> extends InputOptions<M>, Selection {
   /** The engine for the model. */
   readonly engine?: ModelEngine;
   /** The engine for the Verilog; `wasm` by default. */
@@ -52,12 +53,12 @@ export async function cosimulate<M extends Module<object>>(
 
   return feed.during(async (): Promise<Outcome> => {
     const verilog = options.verilog ?? (await verilogOf(top));
-    const model = await startModel(engine, top);
+    const model = await startModel(engine, top, vcd !== undefined);
     const observed = observedOf(top);
     const probe = model.probe(observed);
     const activity = new Activity(observed);
-    const watch = vcd === undefined ? undefined : new Watch(top, model);
-    const waveform = watch && new Waveform(vcd!, top, watch.layout);
+    const watch = vcd === undefined ? undefined : new Watch(top, model, options);
+    const waveform = watch && new Waveform(vcd!, top, watch.layout, options);
     const tape = new Tape(feed.inputs.length);
 
     /** Fills a chunk, or stops where the input ends or the model fails. */
@@ -66,7 +67,7 @@ export async function cosimulate<M extends Module<object>>(
       try {
         while (!comparison.full && (await feed.next())) {
           model.apply(feed.inputs);
-          waveform?.write(watch!.sample());
+          waveform?.write(watch!.sample);
           probe.sample();
           comparison.record(feed.inputs, probe.values);
           activity.add(probe.values);

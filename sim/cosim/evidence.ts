@@ -26,7 +26,7 @@ export interface Evidence {
 export async function saveEvidence(folder: string, evidence: Evidence): Promise<SavedMismatch> {
   const { tape, cycle: last, observed, sample } = evidence;
   const top = new (evidence.top.constructor as ModuleClass)(evidence.top.params);
-  const model = await startModel(evidence.engine, top);
+  const model = await startModel(evidence.engine, top, true);
   const ports = portsOf(top);
   const agreed = model.probe(observedOf(top));
   const watch = new Watch(top, model);

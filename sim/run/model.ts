@@ -3,9 +3,11 @@ import { SimulationError } from '../../rtl/hdl/errors.js';
 import type { Module } from '../../rtl/hdl/module.js';
 import type { Input, SignalPart } from '../../rtl/hdl/signals.js';
 import { DirectEngine } from '../bench/direct.js';
+import { CompiledModel } from '../compiled/model.js';
+import { programOf } from '../compiled/programs.js';
 import { portsOf, readTree, writeTree, type Layout } from './frames.js';
 
-export const MODEL_ENGINES = ['direct'] as const;
+export const MODEL_ENGINES = ['direct', 'compiled'] as const;
 export type ModelEngine = (typeof MODEL_ENGINES)[number];
 export const DEFAULT_ENGINE: ModelEngine = 'direct';
 
@@ -26,10 +28,9 @@ export interface Model {
   stats(): Record<string, number>;
 }
 
-const STARTERS: Record<ModelEngine, (top: Module<object>) => Model | Promise<Model>> = { direct: startDirect };
-
-export async function startModel(engine: ModelEngine, top: Module<object>): Promise<Model> {
-  return STARTERS[engine](top);
+/** Probes can read ports and registers. With `showsWires` they can read any signal, which may slow the model. */
+export async function startModel(engine: ModelEngine, top: Module<object>, showsWires = false): Promise<Model> {
+  return engine === 'direct' ? startDirect(top) : new CompiledModel(await programOf(top, showsWires));
 }
 
 /** Whether `tick()` threw because of an `assert()`, which Verilog has too, and not for a bad index or divisor. */

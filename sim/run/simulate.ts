@@ -4,6 +4,7 @@ import type { Verilog } from '../../gen/verilog/manifest.js';
 import { Refusal, SimulationError } from '../../rtl/hdl/errors.js';
 import type { Module } from '../../rtl/hdl/module.js';
 import { VERILOG_ENGINES, type VerilogEngine } from '../verilog/simulator.js';
+import type { Selection } from '../waveform/selection.js';
 import { Watch, Waveform } from '../waveform/waveform.js';
 import { Feed, type CsvSink, type InputOptions, type RunResult } from './feed.js';
 import { Layout, observedOf } from './frames.js';
@@ -14,7 +15,7 @@ import { VerilogRun, verilogOf } from './verilog-run.js';
 export const ENGINES = [...MODEL_ENGINES, ...VERILOG_ENGINES] as const;
 export type Engine = (typeof ENGINES)[number];
 
-export interface SimulateOptions<M extends Module<object>> extends InputOptions<M> {
+export interface SimulateOptions<M extends Module<object>> extends InputOptions<M>, Selection {
   readonly engine?: Engine;
   /** The path of a waveform to write. It is kept when the design fails, too. */
   readonly vcd?: string;
@@ -31,6 +32,7 @@ export interface Simulation extends RunResult {
   readonly stats: Record<string, number>;
 }
 
+type Recording = Selection & { readonly vcd?: string };
 type Outcome = Omit<Simulation, keyof RunResult>;
 
 export function requireEngine<E extends string>(name: string, engines: readonly E[]): E {
@@ -51,8 +53,8 @@ export async function simulate<M extends Module<object>>(
   const feed = await Feed.open(top, options);
   return feed.during(async () =>
     isVerilogEngine(engine)
-      ? runVerilog(engine, top, options.verilog ?? (await verilogOf(top)), feed, options.vcd)
-      : runModel(engine, top, feed, options.vcd),
+      ? runVerilog(engine, top, options.verilog ?? (await verilogOf(top)), feed, options)
+      : runModel(engine, top, feed, options),
   );
 }
 
@@ -70,15 +72,16 @@ export async function recording<T>(waveform: Waveform | undefined, action: () =>
   }
 }
 
-async function runModel(engine: ModelEngine, top: Module<object>, feed: Feed, vcd?: string): Promise<Outcome> {
-  const model = await startModel(engine, top);
+async function runModel(engine: ModelEngine, top: Module<object>, feed: Feed, options: Recording): Promise<Outcome> {
+  const { vcd } = options;
+  const model = await startModel(engine, top, vcd !== undefined);
   const outputs = model.probe(feed.ports.outputs);
-  const watch = vcd === undefined ? undefined : new Watch(top, model);
-  const waveform = watch && new Waveform(vcd!, top, watch.layout);
+  const watch = vcd === undefined ? undefined : new Watch(top, model, options);
+  const waveform = watch && new Waveform(vcd!, top, watch.layout, options);
   await recording(waveform, async () => {
     while (await feed.next()) {
       model.apply(feed.inputs);
-      waveform?.write(watch!.sample());
+      waveform?.write(watch!.sample);
       outputs.sample();
       feed.observe(feed.inputs, outputs.values);
       model.tick();
@@ -92,12 +95,13 @@ async function runVerilog(
   top: Module<object>,
   verilog: Verilog,
   feed: Feed,
-  vcd?: string,
+  options: Recording,
 ): Promise<Outcome> {
+  const { vcd } = options;
   const { ports } = feed;
   const observed = vcd === undefined ? ports.outputs : observedOf(top);
   const shown = new Layout([...ports.inputs.signals, ...observed.signals]);
-  const waveform = vcd === undefined ? undefined : new Waveform(vcd, top, shown);
+  const waveform = vcd === undefined ? undefined : new Waveform(vcd, top, shown, options);
   const [values, unknown] = [shown.blank(), shown.blank()];
   const inputs = values.subarray(0, ports.inputs.length);
   const outputs = values.subarray(ports.inputs.length);
@@ -110,7 +114,7 @@ async function runVerilog(
       run.inputsAt(i, inputs);
       outputs.set(sample.values);
       unknown.fill(0).set(sample.unknown ?? [], inputs.length);
-      waveform?.write({ values, unknown });
+      waveform?.write(() => ({ values, unknown }));
       const column = sample.unknown && ports.outputs.columns.find((each) => each.isSet(sample.unknown!));
       if (column) {
         const value = exactValue(column, sample.values, sample.unknown);

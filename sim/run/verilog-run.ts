@@ -1,6 +1,7 @@
 // A design's Verilog in an engine, taking inputs a chunk at a time and answering in the design's own terms.
 import type { Net, Verilog } from '../../gen/verilog/manifest.js';
 import type { Module } from '../../rtl/hdl/module.js';
+import { designOf } from '../compiled/programs.js';
 import type { FailedAssertion, Samples, VerilogEngine, VerilogSimulator } from '../verilog/simulator.js';
 import type { Sample } from '../waveform/vcd.js';
 import { portsOf, type Column, type Layout } from './frames.js';
@@ -11,8 +12,8 @@ const CHUNK_CYCLES = 2048;
 
 /** The translator takes a while to load, so only a run that needs it pays. */
 export async function verilogOf(top: Module<object>): Promise<Verilog> {
-  const { emitVerilog, translate } = await import('../../gen/index.js');
-  return emitVerilog(translate(top));
+  const { emitVerilog } = await import('../../gen/index.js');
+  return emitVerilog(await designOf(top));
 }
 
 export class VerilogRun {

@@ -10,7 +10,7 @@ const PERIOD = 10;
 /** A top-level scope, and the signals under it. */
 export interface Group {
   readonly name: string;
-  readonly layout: Layout;
+  readonly layout: Pick<Layout, 'columns' | 'blank'>;
 }
 
 export interface Sample {

@@ -3,15 +3,18 @@ import type { Module } from '../../rtl/hdl/module.js';
 import { Layout, signalsOf } from '../run/frames.js';
 import type { Model } from '../run/model.js';
 import { StagedFile } from '../run/staged-file.js';
+import { columnsOf, windowOf, type Selection } from './selection.js';
 import { VcdWriter, type Sample } from './vcd.js';
 
-/** Every signal of a running design. Looking never fails: a wire that has no value is unknown. */
+/** The selected signals of a running design. Looking never fails: a wire that has no value is unknown. */
 export class Watch {
   readonly layout: Layout;
   readonly sample: () => Sample;
 
-  constructor(top: Module<object>, model: Pick<Model, 'probe'>) {
-    this.layout = new Layout(signalsOf(top));
+  constructor(top: Module<object>, model: Pick<Model, 'probe'>, selection: Selection = {}) {
+    this.layout = new Layout([
+      ...new Set(columnsOf(new Layout(signalsOf(top)), selection).map(({ signal }) => signal)),
+    ]);
     const probe = model.probe(this.layout);
     const unknown = this.layout.blank();
     this.sample = () => {
@@ -24,14 +27,21 @@ export class Watch {
 export class Waveform {
   private readonly file: StagedFile;
   private readonly vcd: VcdWriter;
+  private readonly first: number;
+  private readonly last: number;
+  private cycle = 0;
 
-  constructor(path: string, top: Module<object>, layout: Layout) {
+  constructor(path: string, top: Module<object>, all: Layout, selection: Selection = {}) {
+    [this.first, this.last] = windowOf(selection);
+    const layout = { columns: [...columnsOf(all, selection)], blank: () => all.blank() };
     this.file = new StagedFile(path);
-    this.vcd = new VcdWriter(this.file, [{ name: top.constructor.name || 'top', layout }]);
+    this.vcd = new VcdWriter(this.file, [{ name: top.constructor.name || 'top', layout }], this.first);
   }
 
-  write(sample: Sample): void {
-    this.vcd.write(sample);
+  /** Called in every cycle. Outside the window it takes no sample. */
+  write(sample: () => Sample): void {
+    if (this.cycle >= this.first && this.cycle <= this.last) this.vcd.write(sample());
+    this.cycle++;
   }
 
   /** Puts the file in its place. */

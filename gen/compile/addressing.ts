@@ -1,0 +1,158 @@
+// From the IR's leaves and packed words to places in memory, where a struct's fields lie side by side.
+// That way a struct is copied 16 bytes at a time, and a port's memory is the simulator's frame as it stands.
+import { StructShape, VecShape, type Shape } from '../../rtl/hdl/shapes.js';
+import { ZERO, add, arithmetic, constant, mul, node } from '../ir/build.js';
+import type { Expr } from '../ir/ir.js';
+import { bitLength } from '../ir/range.js';
+import { Cell, limbsOf, placeRead, type Place, type Region } from './steps.js';
+
+const sizes = new WeakMap<Shape, number>();
+
+export function bytesOf(shape: Shape): number {
+  let bytes = sizes.get(shape);
+  if (bytes !== undefined) return bytes;
+  if (shape instanceof StructShape) bytes = shape.entries.reduce((sum, [, field]) => sum + bytesOf(field), 0);
+  else bytes = shape instanceof VecShape ? shape.length * bytesOf(shape.element) : 4 * limbsOf(shape.width);
+  sizes.set(shape, bytes);
+  return bytes;
+}
+
+interface Dimension {
+  readonly length: number;
+  /** Bytes from one element to the next. */
+  readonly stride: number;
+}
+
+/** Where the elements of one leaf lie. */
+export interface Lattice {
+  readonly width: number;
+  /** Outermost first. */
+  readonly dimensions: readonly Dimension[];
+  /** Of each element. */
+  readonly offsets: readonly number[];
+}
+
+/** One for each leaf of a signal of this shape, in the same order. */
+export function latticesOf(shape: Shape, dimensions: Dimension[] = [], offsets = [0]): Lattice[] {
+  if (shape instanceof StructShape) {
+    let before = 0;
+    return shape.entries.flatMap(([, field]) => {
+      const moved = offsets.map((offset) => offset + before);
+      before += bytesOf(field);
+      return latticesOf(field, dimensions, moved);
+    });
+  }
+  if (!(shape instanceof VecShape)) return [{ width: shape.width, dimensions, offsets }];
+  const [{ length, element }, stride] = [shape, bytesOf(shape.element)];
+  const spread = offsets.flatMap((offset) => Array.from({ length }, (_, i) => offset + i * stride));
+  return length > 0 ? latticesOf(element, [...dimensions, { length, stride }], spread) : [];
+}
+
+/** A constant plus multiples of expressions. */
+interface Sum {
+  readonly fixed: number;
+  readonly terms: readonly { readonly expr: Expr; readonly scale: number }[];
+}
+
+/** A node whose range was narrowed stays whole, since its parts would not tell as much. */
+function sumOf(expr: Expr, scale = 1): Sum {
+  if (expr.op === 'const') return { fixed: Number(expr.value) * scale, terms: [] };
+  const [a, b] = expr.args;
+  const { lo, hi } = expr.range;
+  if (expr.op === 'add' && lo === a.range.lo + b.range.lo && hi === a.range.hi + b.range.hi) {
+    const [x, y] = [sumOf(a, scale), sumOf(b, scale)];
+    if (isSmall(a) && isSmall(b)) return { fixed: x.fixed + y.fixed, terms: [...x.terms, ...y.terms] };
+  } else if (expr.op === 'mul' && b.op === 'const' && b.value > 0n && isSmall(a) && isSmall(b)) {
+    if (lo === a.range.lo * b.value && hi === a.range.hi * b.value) return sumOf(a, scale * Number(b.value));
+  }
+  return { fixed: 0, terms: [{ expr, scale }] };
+}
+
+const isSmall = ({ range }: Expr): boolean => range.lo >= 0n && range.hi < 1n << 24n;
+
+function bound({ fixed, terms }: Sum, end: 'lo' | 'hi'): number {
+  return terms.reduce((sum, { expr, scale }) => sum + Number(expr.range[end]) * scale, fixed);
+}
+
+function exprOf({ fixed, terms }: Sum): Expr {
+  return add(
+    terms.reduce((sum, { expr, scale }) => add(sum, mul(expr, constant(scale))), ZERO),
+    constant(fixed),
+  );
+}
+
+/** The quotient and the remainder, if they can be told apart without dividing. */
+function divided(sum: Sum, by: number): [Sum, Sum] | undefined {
+  const small = sum.terms.filter(({ scale }) => scale % by !== 0);
+  const whole = Math.floor(bound({ fixed: sum.fixed, terms: small }, 'lo') / by);
+  const rest = { fixed: sum.fixed - whole * by, terms: small };
+  if (bound(rest, 'hi') >= by) return undefined;
+  const large = sum.terms.filter(({ scale }) => scale % by === 0);
+  return [{ fixed: whole, terms: large.map(({ expr, scale }) => ({ expr, scale: scale / by })) }, rest];
+}
+
+/** A way into a region, one array at a time. */
+export class Path {
+  private offset = 0;
+  private index: Expr | undefined;
+
+  constructor(private readonly region: Region) {}
+
+  skip(bytes: number): this {
+    this.offset += bytes;
+    return this;
+  }
+
+  /** An index is masked, since it is also computed where it is out of range and nothing needs the element. */
+  enter(position: Expr, { length, stride }: Dimension): this {
+    if (length === 1) return this;
+    if (position.op === 'const')
+      return position.value >= 0n && position.value < length ? this.skip(Number(position.value) * stride) : this;
+    const range = { lo: 0n, hi: (1n << BigInt(bitLength(BigInt(length - 1)))) - 1n };
+    const read = placeRead(position);
+    const isSafe = read && !read.index && read.cell.region.kind !== 'wire' && read.cell.range.hi <= range.hi;
+    const masked = node(isSafe ? position : { op: 'and' }, isSafe ? [] : [position, constant(range.hi)], range);
+    this.index = add(this.index ?? ZERO, mul(masked, constant(stride)));
+    return this;
+  }
+
+  place(width: number, choices?: readonly number[]): Place {
+    const { region, offset, index } = this;
+    const cell = new Cell(region, offset, width, index && choices);
+    if (index) region.reach = Math.max(region.reach, offset + Number(index.range.hi) + cell.bytes);
+    return { cell, index };
+  }
+}
+
+/** The element of a leaf that has the flattened index `flat`. */
+export function placeInLeaf(region: Region, { width, dimensions, offsets }: Lattice, flat: Expr = ZERO): Place {
+  if (flat.op === 'const') return { cell: new Cell(region, offsets[Number(flat.value)] ?? offsets[0], width) };
+  const path = new Path(region).skip(offsets[0]);
+  for (const dimension of dimensions.slice(1).reverse()) {
+    const length = constant(dimension.length);
+    const parts: Expr[] | undefined = divided(sumOf(flat), dimension.length)?.map(exprOf);
+    path.enter(parts?.[1] ?? arithmetic('rem', flat, length), dimension);
+    flat = parts?.[0] ?? arithmetic('div', flat, length);
+  }
+  return path.enter(flat, dimensions[0]).place(width, offsets);
+}
+
+/** The scalar of a packed word that holds all `width` bits from `offset`, and their offset within it. */
+export function placeInWord(path: Path, shape: Shape, offset: Expr, width: number): [Place, Expr] | undefined {
+  for (let sum = sumOf(offset); bound(sum, 'lo') >= 0 && bound(sum, 'hi') + width <= shape.width;) {
+    if (shape instanceof VecShape) {
+      const parts = divided(sum, shape.element.width);
+      if (!parts) break;
+      path.enter(exprOf(parts[0]), { length: shape.length, stride: bytesOf(shape.element) });
+      [shape, sum] = [shape.element, parts[1]];
+    } else if (shape instanceof StructShape) {
+      for (const [, field] of shape.entries) {
+        shape = field;
+        if (bound(sum, 'lo') < field.width) break;
+        sum = { fixed: sum.fixed - field.width, terms: sum.terms };
+        path.skip(bytesOf(field));
+      }
+    } else return [path.place(shape.width), exprOf(sum)];
+  }
+  return undefined;
+}

@@ -1,0 +1,73 @@
+// The back end of the `compiled` engine: from the IR to a WebAssembly module.
+import type { Design } from '../ir/ir.js';
+import { Assembler } from './assemble.js';
+import { lowerClock, lowerWire } from './lower.js';
+import { MemoryMap } from './memory-map.js';
+import type { Placed, Program } from './program.js';
+import { Liveness, withoutGoBetweens } from './prune.js';
+import { schedule } from './schedule.js';
+import { FUNCTION_WEIGHT } from './split.js';
+import { Storage } from './storage.js';
+import { addLogs, withMoves } from './writes.js';
+
+export interface CompileOptions {
+  /** Keeps every wire readable, for waveforms and test benches. Otherwise only what the design needs is computed. */
+  readonly showsWires?: boolean;
+  /** Roughly the most instructions in one function. */
+  readonly functionWeight?: number;
+}
+
+export function compile(design: Design, options: CompileOptions = {}): Program {
+  const { showsWires = false, functionWeight = FUNCTION_WEIGHT } = options;
+  const storage = new Storage(design);
+  const wires = [...storage.wires.values()];
+  for (const wire of wires) lowerWire(storage, wire);
+  const clocks = storage.units.filter((unit) => unit.clock).map((unit) => lowerClock(storage, unit));
+
+  const outputs = design.top.signals.filter(({ kind }) => kind === 'output').map((port) => storage.wires.get(port)!);
+  const shown = showsWires ? wires : outputs;
+  const liveness = new Liveness();
+  for (const { region, fault } of shown) for (const each of [region, fault?.region]) if (each) liveness.keepAll(each);
+  const routines = wires.map(({ routine }) => routine);
+  for (const routine of [...clocks, ...routines.toReversed()]) {
+    routine.body = withMoves(withoutGoBetweens(liveness.prune(routine.body)));
+  }
+  schedule(routines, new Set(outputs.map(({ routine }) => routine)), clocks);
+  const logEntries = addLogs(
+    clocks,
+    [...storage.regions.values()].filter(({ kind }) => kind === 'state'),
+  );
+
+  const map = new MemoryMap(storage, routines, logEntries);
+  const assembler = new Assembler(map, routines, clocks, functionWeight);
+  const parts = new Map<string, Placed>();
+  const stats = new Map<string, number>();
+  for (const [{ path }, { kind, address, bytes }] of storage.regions) {
+    if (kind === 'other') stats.set(path, address);
+    else if (kind !== 'wire') parts.set(path, { address, bytes });
+  }
+  for (const { signal, routine, region, fault } of shown) {
+    const refresh = routine.timing === 'always' ? undefined : `wire${parts.size}`;
+    if (refresh) assembler.addRefresh(routine, refresh);
+    parts.set(signal.path, { address: region.address, bytes: region.bytes, refresh, fault: fault?.region.address });
+  }
+
+  return {
+    wasm: assembler.finish(outputs.flatMap(({ fault }) => fault ?? [])),
+    image: map.regions.flatMap(({ address, image }) => (image ? [{ address, words: image }] : [])),
+    showsWires,
+    parts,
+    stats,
+    failures: storage.failures.map((failure) => ({
+      ...failure,
+      values: failure.values.map(({ address, bytes }) => ({ address, bytes })),
+    })),
+    inputs: map.inputs,
+    outputs: map.outputs,
+    state: map.state,
+    freshness: map.cycleFlags,
+    failed: map.failed,
+    progress: map.progress,
+    watched: map.watched,
+  };
+}
