@@ -44,7 +44,9 @@ const PATIENCE = 2000;
 const IDLE = { valid: false };
 
 function padded<T>(items: readonly T[], length: number): (T | typeof IDLE)[] {
-  return Array.from({ length }, (_, i) => items[i] ?? IDLE);
+  const all: (T | typeof IDLE)[] = [];
+  for (let i = 0; i < length; i++) all.push(items[i] ?? IDLE);
+  return all;
 }
 
 function writesMemory({ retired: { access }, foreignWord }: Step): boolean {
