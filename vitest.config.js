@@ -14,6 +14,8 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
+    // Tests leave the user's own cache alone.
+    env: { NANOTRACE_CACHE: source('node_modules/.cache/nanotrace') },
     maxWorkers: 2,
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -1,6 +1,6 @@
 // Synthesis tools do not take `disable`, so an early exit becomes an `else` where it can, and a flag where not.
 import { ONE, ZERO, load, not } from '../ir/build.js';
-import type { Body, Label, Local, Statement, StatementOf, Turn } from '../ir/ir.js';
+import type { Body, Label, Local, Statement, StatementOf, Turn, Variable } from '../ir/ir.js';
 import { BOOLEAN } from '../ir/range.js';
 import { bodiesOf, countWrites, forEachStatement, mapBodies, someStatement, transform } from '../ir/walk.js';
 import { FEWEST_TURNS } from './roll.js';
@@ -67,6 +67,11 @@ function lowered({ label, body: whole, turn }: Block): Body {
   return isFlagged ? [{ kind: 'assign', target: flag, value: ZERO, turn }, ...body] : body;
 }
 
+/** Unlike state, it has no old value that a path might want to keep. */
+function isComputed(variable: Variable): boolean {
+  return variable.kind === 'local' || (variable.kind === 'leaf' && variable.signal.kind !== 'register');
+}
+
 /** Whether the block is left from so many turns that it may hold a loop worth keeping. */
 function isSearch({ label, body }: Block): boolean {
   const turns = new Set<Turn | undefined>();
@@ -97,7 +102,8 @@ export function lowerSimpleExits(whole: Body): Body {
     const onLeaving = countWrites(leaving.flat());
     const isFallback = (statement: Statement): boolean =>
       statement.kind === 'assign' &&
-      statement.target.kind === 'local' &&
+      isComputed(statement.target) &&
+      !statement.index &&
       statement.value.op === 'const' &&
       assignments.get(statement.target) === (onLeaving.get(statement.target) ?? 0) + 1;
     const end = block.body.findLastIndex((statement) => !isFallback(statement)) + 1;

@@ -148,7 +148,9 @@ export class Block implements Surroundings {
   }
 
   private asIf(chain: readonly Branch[]): string[] {
-    const tests = chain.map(({ test }) => this.expressions.bits(test, 1).text);
+    const tests = chain.map(
+      ({ test }) => this.expressions.bits(test.op === 'not' ? opposite(test.args[0]) : test, 1).text,
+    );
     const arms = chain.map(({ then }) => this.arm(then));
     const { otherwise, then } = chain.at(-1)!;
     if (chain.length === 1 && otherwise.length === 0 && then[0].kind === 'assign' && arms[0].length === 1) {

@@ -166,7 +166,8 @@ export class Expressions {
       const { name, width: size } = this.block.module.constant(label, value, width);
       return extended((from, count) => partOf(name, size, from, count), size, value < 0n, offset, width);
     }
-    const isSmallNegative = value < 0n && value > -1024n && offset === 0 && -value < 1n << BigInt(width - 1);
+    const isSmallNegative =
+      value < 0n && value > -1024n && offset === 0 && width > 1 && -value <= 1n << BigInt(width - 1);
     return isSmallNegative ? code.unary('-', literal(-value, width)) : literal(value >> BigInt(offset), width);
   }
 

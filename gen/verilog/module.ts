@@ -165,7 +165,7 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
     })),
     nets: [
       ...unit.signals.filter((signal) => !isPort(signal)).flatMap(declareAll),
-      ...unit.memories.filter(({ shape }) => shape.width > 0).map((memory) => declare(memory, memory.doc)),
+      ...unit.memories.map((memory) => declare(memory, memory.doc)),
       ...childNets.map((leaf) => declare(leaf, [])),
     ],
     functions: [...scope.lookups.values()].map((each) => ({
@@ -185,7 +185,10 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
     })),
     procedures: [
       ...[...logic].map(([signal, each]) => ({ ...each, comments: cited(stems.get(signal)!, signal.logic!.site) })),
-      ...(initial ? [{ ...initial, comments: comment(['Power-on values, which reset does not bring back.']) }] : []),
+      ...initial.map((each, i) => ({
+        ...each,
+        comments: comment(i > 0 ? [] : ['Power-on values, which reset does not bring back.']),
+      })),
       ...(clocked ? [{ ...clocked, comments: cited('clock()', unit.clock?.site ?? unit.classSite) }] : []),
     ],
   };

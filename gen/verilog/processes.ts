@@ -10,6 +10,9 @@ import { Block } from './block.js';
 import { indented, wrap } from './layout.js';
 import type { ModuleScope } from './scope.js';
 
+/** Yosys takes time that grows with the square of the memory words set in one `initial` block. */
+const WORDS_PER_INITIAL = 1024;
+
 export interface Procedure {
   /** `always @*` or the like; none for continuous assignments. */
   readonly head: string | undefined;
@@ -88,30 +91,37 @@ export function clockedLogic(scope: ModuleScope, unit: Unit): Procedure | undefi
   return procedure('always @(posedge clk)', 'clocked', block, lines);
 }
 
-/** A loop for the commonest word, then the others. */
-function contents(target: Memory): Body {
-  const { length, init } = target;
-  const counts = new Map([[0n, length - init.size]]);
-  for (const word of init.values()) counts.set(word, (counts.get(word) ?? 0) + 1);
+/** From word `first` to `last`: a loop for the commonest value, then the others. */
+function contents(target: Memory, first: number, last: number): Body {
+  const words = Array.from({ length: last - first + 1 }, (_, i) => target.init.get(first + i) ?? 0n);
+  const counts = new Map<bigint, number>();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
   const [usual, times] = [...counts].reduce((best, each) => (each[1] > best[1] ? each : best));
   const store = (index: Expr, word: bigint): Statement => ({ kind: 'assign', target, index, value: constant(word) });
+  if (times === 1) return words.map((word, i) => store(constant(first + i), word));
 
-  const body: Statement[] = [];
-  if (times > 1) {
-    const range = { lo: 0n, hi: BigInt(length - 1) };
-    const counter: Local = { kind: 'counter', range, home: { name: 'i', declaration: target, named: false } };
-    body.push({ kind: 'for', counter, first: 0, last: length - 1, body: [store(load(counter), usual)] });
-  }
-  for (let address = 0; address < length; address++) {
-    const word = init.get(address) ?? 0n;
-    if (times <= 1 || word !== usual) body.push(store(constant(address), word));
-  }
-  return body;
+  const range = { lo: BigInt(first), hi: BigInt(last) };
+  const counter: Local = { kind: 'counter', range, home: { name: 'i', declaration: target, named: false } };
+  return [
+    { kind: 'for', counter, first, last, body: [store(load(counter), usual)] },
+    ...words.flatMap((word, i) => (word === usual ? [] : [store(constant(first + i), word)])),
+  ];
 }
 
-export function powerOn(scope: ModuleScope, unit: Unit): Procedure | undefined {
-  const block = new Block(scope, [], true);
-  const memories = unit.memories.filter(({ shape }) => shape.width > 0);
-  const lines = block.lines([...initialValues(registers(unit, false)), ...memories.flatMap(contents)]);
-  return lines.length > 0 ? procedure('initial', 'power_on', block, lines) : undefined;
+export function powerOn(scope: ModuleScope, unit: Unit): Procedure[] {
+  const blocks = [{ body: initialValues(registers(unit, false)), words: 0 }];
+  for (const memory of unit.memories) {
+    for (let first = 0; first < memory.length; first += WORDS_PER_INITIAL) {
+      const words = Math.min(WORDS_PER_INITIAL, memory.length - first);
+      if (blocks.at(-1)!.words + words > WORDS_PER_INITIAL) blocks.push({ body: [], words: 0 });
+      const open = blocks.pop()!;
+      blocks.push({ body: [...open.body, ...contents(memory, first, first + words - 1)], words: open.words + words });
+    }
+  }
+  return blocks
+    .filter(({ body }) => body.length > 0)
+    .map(({ body }, i) => {
+      const block = new Block(scope, [], true);
+      return procedure('initial', i > 0 ? `power_on_${i + 1}` : 'power_on', block, block.lines(body));
+    });
 }

@@ -24,20 +24,23 @@ export async function lint({ top, files }: Source) {
 
 /**
  * Synthesises for the iCE40 until its memories are mapped, which is the quick half, or with `luts` to the end.
- * `check -assert` makes a loop, or a wire with no driver or two, a Refusal. `logicMemories` missed block RAM.
+ * It throws at a loop, or a wire with no driver or two. `logicMemories` missed block RAM.
  */
 export async function synthesize({ top, files }: Source, { luts = false } = {}) {
   const script = [
     `read_verilog ${files.map(({ name }) => name).join(' ')}`,
     `synth_ice40 -top ${top} -run :coarse`,
     'tee -q -o early.json stat -json',
-    `synth_ice40 -top ${top} -run coarse:map_ffram`,
-    'check -assert',
+    'opt_expr; opt_clean; tee -q -o check.txt check',
+    `synth_ice40 -top ${top} -run coarse:map_ram`,
+    // Before the RAMs are mapped, since Yosys leaves their spare pins undriven.
+    `synth_ice40 -top ${top} -run map_ram:map_ffram`,
     'tee -q -o memories.txt select -list t:$mem_v2',
     ...(luts ? [`synth_ice40 -top ${top} -run map_ffram:`] : []),
     'tee -q -o late.json stat -json',
   ];
   const { files: reports } = await runYosys(script.join('; '), files, { quiet: true });
+  if (!reports['check.txt'].includes('reported 0 problems')) throw new Error(reports['check.txt']);
   const count = (report: string, type: RegExp) =>
     Object.entries<number>(JSON.parse(reports[report]).design.num_cells_by_type ?? {})
       .filter(([name]) => type.test(name))
