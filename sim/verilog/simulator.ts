@@ -27,6 +27,9 @@ export interface VerilogJob {
   readonly registers: readonly Pin[];
 }
 
+/** How long a compiler may take. One that unrolls an endless loop shows no sign of it. */
+export const COMPILE_SECONDS = 600;
+
 export interface EngineOptions {
   /** How long a tool may go without progress before it is taken to be in an endless loop. */
   readonly stallSeconds?: number;

@@ -14,6 +14,11 @@ export function replaceFinish(text: string, replacement: string): string {
   return text.replace(FINISH, (whole, task?: string) => (task ? replacement : whole));
 }
 
+/** Strings too become spaces. Everything keeps its place. */
+export function blankComments(text: string): string {
+  return text.replace(COMMENT_OR_STRING, (skipped) => skipped.replace(/./g, ' '));
+}
+
 /** A module's text, in which comments and strings are blank, and where in its file that starts. */
 interface Outline {
   readonly file: string;
@@ -53,9 +58,12 @@ export class Sources {
   }
 
   refusal(tool: string, text: string): Refusal {
-    const site = this.siteIn(text);
-    const words = site ? text.replace(/[\w./-]+:\d+(?:[:.]\d+)?: ?/, '') : text;
-    const message = words.replace(/^\s*%?error(?:-\w+)?: /i, '').trim();
+    const site = this.siteIn(text) ?? this.instanceIn(text);
+    const words = this.siteIn(text) ? text.replace(/[\w./-]+:\d+(?:[:.]\d+)?: ?/, '') : text;
+    const message = words
+      .replace(/^\s*%?error(?:-\w+)?: /i, '')
+      .replaceAll('`\\', '`')
+      .trim();
     return new Refusal(`${tool} failed: ${message}`, { site });
   }
 
@@ -65,12 +73,18 @@ export class Sources {
   }
 
   /** Where a pin is first named, or failing that the module that should hold it. */
-  siteOf(top: string, pin: Pin): Site | undefined {
+  siteOf(top: string, pin: Pick<Pin, 'scope' | 'name'>): Site | undefined {
     const outline = this.descend(top, pin.scope).at(-1);
     if (!outline) return undefined;
     const at = Math.max(0, outline.code.search(new RegExp(`(?<![\\w$])${escaped(pin.name)}(?![\\w$])`)));
     const lines = (outline.before + outline.code.slice(0, at)).split('\n');
     return { file: outline.file, line: lines.length, column: lines[lines.length - 1].length + 1 };
+  }
+
+  /** Yosys names a faulty instance without its place. */
+  private instanceIn(text: string): Site | undefined {
+    const [, module, name] = /in module `\\?(\S+)' in cell `\\?(\S+)'/.exec(text) ?? [];
+    return name === undefined ? undefined : this.siteOf(module, { scope: [], name });
   }
 
   /** The modules on the way down from `top`, for as long as `path` names instances. */
@@ -89,7 +103,7 @@ export class Sources {
   private outline(): Map<string, Outline> {
     const modules = new Map<string, Outline>();
     for (const { name, text } of this.files) {
-      const code = text.replace(COMMENT_OR_STRING, (skipped) => skipped.replace(/./g, ' '));
+      const code = blankComments(text);
       for (const match of code.matchAll(/\bmodule\s+([\w$]+)[^]*?\bendmodule\b/g)) {
         modules.set(match[1], { file: this.originals.get(name)!, before: code.slice(0, match.index), code: match[0] });
       }

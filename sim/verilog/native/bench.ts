@@ -67,7 +67,10 @@ export class Bench {
     const line = new RegExp(`${BENCH.module}\\.s?v:(\\d+)`).exec(error)?.[1];
     const pin = line && /\/\/ pin (\d+)$/.exec(this.lines[Number(line) - 1] ?? '')?.[1];
     if (pin) return this.refusePin(Number(pin), `${MISSING}, or is not the same kind of signal there`);
-    return this.sources.refusal(tool, error);
+    // Icarus reports a missing port at the head of the instance.
+    const port = line && /port ``(\S+)'' is not a port/.exec(error)?.[1];
+    const index = this.pins.findIndex(({ name }) => name === port);
+    return index < 0 ? this.sources.refusal(tool, error) : this.refusePin(index, MISSING);
   }
 
   /** Takes a line that starts with `BENCH.declared`. */

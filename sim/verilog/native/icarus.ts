@@ -1,8 +1,8 @@
 // The icarus engine: Icarus Verilog, which also tells which bits are X or Z.
-import { frameLength, limbsFor, type EngineOptions, type Pin, type Samples } from '../simulator.js';
+import { COMPILE_SECONDS, frameLength, limbsFor, type EngineOptions, type Pin, type Samples } from '../simulator.js';
 import type { VerilogJob, VerilogSimulator } from '../simulator.js';
 import { BENCH, Bench } from './bench.js';
-import { COMPILE_SECONDS, startSession } from './session.js';
+import { startSession } from './session.js';
 import type { Workspace } from './workspace.js';
 
 /** For each limb of a frame, the bits that belong to its pin. */

@@ -8,8 +8,6 @@ import { frameLength, type FailedAssertion, type Samples, type VerilogSimulator 
 import { BENCH, type Bench } from './bench.js';
 import { Workspace, type Child, type Ending } from './workspace.js';
 
-/** For a compiler, which shows no progress. */
-export const COMPILE_SECONDS = 600;
 const STALL_SECONDS = 30;
 const LINE_LIMIT = 1 << 16;
 

@@ -1,9 +1,16 @@
 // The verilator engine: the Verilog is compiled to C++, and that to a program.
 import { availableParallelism } from 'node:os';
 import { render } from '../../../gen/templates.js';
-import { frameLength, type EngineOptions, type Samples, type VerilogJob, type VerilogSimulator } from '../simulator.js';
+import {
+  COMPILE_SECONDS,
+  frameLength,
+  type EngineOptions,
+  type Samples,
+  type VerilogJob,
+  type VerilogSimulator,
+} from '../simulator.js';
 import { BENCH, Bench } from './bench.js';
-import { COMPILE_SECONDS, startSession } from './session.js';
+import { startSession } from './session.js';
 import type { Workspace } from './workspace.js';
 
 const VERILATE = [

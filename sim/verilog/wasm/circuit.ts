@@ -49,8 +49,8 @@ export interface Stop {
   readonly args: Bits;
 }
 
-/** A value at power-on, for the bits in `mask`. */
-export interface Preset extends Variable {
+/** The value of each word at power-on, for the bits in `mask`. */
+export interface Preset extends Table {
   readonly value: bigint;
   readonly mask: bigint;
 }

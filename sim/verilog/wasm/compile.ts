@@ -7,9 +7,9 @@ import { equal } from './arithmetic.js';
 import { WORD, bitsOf, choose, sizeOf, toWord, toWords, type Bits } from './bits.js';
 import { Circuit, bytesFor, type Edge, type Preset, type Table, type Variable } from './circuit.js';
 import { addProcedure, type Copy, type MaskedStore, type Procedure, type Store } from './codegen.js';
+import type { Elaboration } from './elaborate.js';
 import { FINISH_FORMAT, Flattener } from './flatten.js';
 import type { Node } from './graph.js';
-import type { Instance } from './instance.js';
 import { PinFinder } from './pins.js';
 import type { Signal, Wire } from './rtlil.js';
 
@@ -59,9 +59,9 @@ class Compiler {
   private readonly clockNode = toWord(this.g, this.circuit.read(this.clock));
   private readonly reset = this.circuit.variable(1);
 
-  compile(instances: readonly Instance[], job: VerilogJob, sources: Sources): Program {
+  compile({ instances, contents }: Elaboration, job: VerilogJob, sources: Sources): Program {
     const { circuit } = this;
-    const flattener = new Flattener(circuit, sources);
+    const flattener = new Flattener(circuit, sources, contents);
     const pins = new PinFinder(instances[0], job, sources);
 
     flattener.inputs.set(pins.port(CLOCK, 'input'), circuit.read(this.clock));
@@ -197,6 +197,6 @@ class Compiler {
   }
 }
 
-export function compile(instances: readonly Instance[], job: VerilogJob, sources: Sources): Program {
-  return new Compiler().compile(instances, job, sources);
+export function compile(elaboration: Elaboration, job: VerilogJob, sources: Sources): Program {
+  return new Compiler().compile(elaboration, job, sources);
 }

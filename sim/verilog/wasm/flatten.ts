@@ -5,10 +5,11 @@ import { ASSERTION_PREFIX } from '../messages.js';
 import type { Sources } from '../sources.js';
 import { less, subtract } from './arithmetic.js';
 import { bitAt, choose, constant, join, repeat, resize, sizeOf, slice, toWord, valueOf, type Bits } from './bits.js';
-import { Circuit, bytesFor, type Edge, type Table, type Variable } from './circuit.js';
+import { Circuit, bytesFor, type Edge, type Table } from './circuit.js';
+import { placeOf, type Contents, type Fill } from './contents.js';
 import { sliceSignal, type Driver, type Source } from './drivers.js';
 import { maskOf, type Node } from './graph.js';
-import type { Instance } from './instance.js';
+import type { Instance, Unfinished } from './instance.js';
 import { OPERATORS } from './operators.js';
 import { applySteps } from './processes.js';
 import { numberOf, plainName, stringOf, widthOf } from './rtlil.js';
@@ -21,18 +22,9 @@ export const FINISH_FORMAT = '$finish';
 /** What stands for X and Z. It starts with a one, since zero is so often the right answer. */
 const GARBAGE = '10110100111000101101011100100111';
 
-/** A value that is being built, and the variable that stands for it if it turns out to depend on itself. */
-interface Unfinished {
-  readonly instance: Instance;
-  readonly low: number;
-  readonly width: number;
-  cut?: Variable;
-}
-
 export class Flattener {
   /** The top module's inputs, which the caller sets. */
   readonly inputs = new Map<Wire, Bits>();
-  private readonly unfinished = new Map<Source, Unfinished[]>();
   private readonly literals = new Map<Literal, Bits>();
   /** The next values of the registers and memories that have been met. */
   private readonly postponed: (() => void)[] = [];
@@ -40,6 +32,7 @@ export class Flattener {
   constructor(
     private readonly circuit: Circuit,
     private readonly sources: Sources,
+    private readonly contents: Contents,
   ) {}
 
   read(instance: Instance, signal: Signal): Bits {
@@ -136,16 +129,17 @@ export class Flattener {
     const whole = this.widthOf(source);
     const followed = source.kind === 'alias' || source.kind === 'input' || source.kind === 'output';
     const [low, width] = followed ? [offset, size] : [0, whole];
-    const open = this.unfinished.get(source) ?? [];
-    const earlier = open.find((each) => each.instance === instance && each.low === low && each.width === width);
+    const open = instance.unfinished.get(source) ?? [];
+    const earlier = open.find((each) => each.low === low && each.width === width);
     if (earlier) {
       earlier.cut ??= this.circuit.addState(width);
       return slice(this.circuit.read(earlier.cut), offset - low, size);
     }
-    const entry: Unfinished = { instance, low, width };
-    if (open.push(entry) === 1) this.unfinished.set(source, open);
+    const entry: Unfinished = { low, width };
+    if (open.push(entry) === 1) instance.unfinished.set(source, open);
     const bits = yield this.source(instance, source, low, width);
     open.pop();
+    if (open.length === 0) instance.unfinished.delete(source);
     if (entry.cut) this.circuit.feedback.push({ ...entry.cut, next: bits, name: wire.name, source: wire.source });
     if (width === whole) instance.values.set(source, bits);
     return slice(bits, offset - low, size);
@@ -235,7 +229,7 @@ export class Flattener {
       if (!initial.has(wire)) return;
       const value = this.constantOf(finish(this.driven(instance, target, initial)), wire.name, wire.source);
       const given = initial.get(wire)!.reduce((all, each) => all | (maskOf(each.width) << BigInt(each.low)), 0n);
-      circuit.presets.push({ address, width, value, mask: (given >> BigInt(low)) & maskOf(width) });
+      circuit.presets.push({ address, width, words: 1, value, mask: (given >> BigInt(low)) & maskOf(width) });
     });
     return circuit.read({ address, width });
   }
@@ -259,10 +253,16 @@ export class Flattener {
     );
     for (const cell of inits.sort((a, b) => numberOf(a, 'PRIORITY') - numberOf(b, 'PRIORITY'))) {
       const known = (signal: Signal): bigint => this.constantOf(this.read(instance, signal), name, cell.source);
-      const [start, mask] = [(Number(known(cell.ports['\\ADDR'])) | 0) - first, known(cell.ports['\\EN'])];
-      for (let i = Math.max(0, -start); i < Math.min(numberOf(cell, 'WORDS'), words - start); i++) {
-        const value = known(sliceSignal(cell.ports['\\DATA'], i * width, width));
-        circuit.presets.push({ address: table.address + (start + i) * bytesFor(width), width, value, mask });
+      const [start, mask] = [Number(known(cell.ports['\\ADDR'])) | 0, known(cell.ports['\\EN'])];
+      const given = (_: unknown, i: number): Fill => ({
+        from: start + i,
+        to: start + i + 1,
+        value: known(sliceSignal(cell.ports['\\DATA'], i * width, width)),
+      });
+      for (const fill of this.contents.get(placeOf(cell)!) ?? Array.from({ length: numberOf(cell, 'WORDS') }, given)) {
+        const [from, to] = [Math.max(fill.from - first, 0), Math.min(fill.to - first, words)];
+        const address = table.address + from * bytesFor(width);
+        circuit.presets.push({ address, width, words: to - from, value: fill.value, mask });
       }
     }
     for (const process of instance.netlist.processes) {

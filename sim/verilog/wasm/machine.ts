@@ -89,10 +89,12 @@ export class Machine implements VerilogSimulator {
         memory[address / 4 + i] = (((noise ^ (noise >>> 15)) | 1) ^ flip) & (-1 >>> spare);
       }
     }
-    for (const { address, width, value, mask } of program.presets) {
+    for (const { address, width, words, value, mask } of program.presets) {
       for (let i = 0; i < limbsFor(width); i++) {
         const [bits, given] = [value, mask].map((each) => Number(BigInt.asIntN(32, each >> BigInt(32 * i))));
-        memory[address / 4 + i] = (memory[address / 4 + i] & ~given) | (bits & given);
+        for (let word = 0, at = address / 4 + i; word < words; word++, at += limbsFor(width)) {
+          memory[at] = (memory[at] & ~given) | (bits & given);
+        }
       }
     }
     this.failure = undefined;
