@@ -7,7 +7,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const modified = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 // An output carries its source's time, so that an older file checked out over a newer one is noticed too.
-const stale = ['rtl', 'gen', 'sim', 'cli']
+const stale = ['rtl', 'gen', 'sim', 'cli', 'bench']
   .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)))
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))
   .map((file) => ({ source: join(root, file), output: join(root, 'dist', file.replace(/ts$/, 'js')) }))

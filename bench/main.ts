@@ -1,0 +1,109 @@
+// `npm run bench`: the speed of every engine. docs/performance.md gives the method.
+import { cpus } from 'node:os';
+import { Command, InvalidArgumentError } from 'commander';
+import { formatDiagnostic } from '../gen/diagnostics.js';
+import { KitError } from '../rtl/hdl/errors.js';
+import { requireEngine } from '../sim/run/simulate.js';
+import { CLOCK } from './clock.js';
+import { ENGINES, race, ratiosOf, type EngineName, type Result } from './race.js';
+import type { Case } from './recording.js';
+import { measureStartUp } from './start-up.js';
+
+const NAMES = Object.keys(ENGINES) as EngineName[];
+const CYCLES = 200_000;
+const START_UP_ROUNDS = 3;
+
+const CASES: readonly (Case & { readonly engines?: readonly EngineName[] })[] = [
+  { design: 'reuse-unit', set: [], program: 'route', cycles: CYCLES },
+  {
+    design: 'reuse-unit',
+    set: ['preset=rstm', 'width=2'],
+    program: 'interpret',
+    cycles: 50_000,
+    engines: ['compiled', 'verilator', 'verilator-registered', 'direct'],
+  },
+];
+
+interface Flags {
+  readonly set?: string[];
+  readonly program?: string;
+  readonly cycles?: number;
+  readonly engines?: EngineName[];
+  readonly rounds: number;
+  readonly json?: boolean;
+}
+
+function atLeast(least: number): (text: string) => number {
+  return (text) => {
+    if (Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number of at least ${least}.`);
+  };
+}
+
+const figure = (value: number): string => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+
+function titleOf({ design, set, program }: Case): string {
+  return [design, ...set.map((each) => `--set ${each}`), ...(program ? [`--program ${program}`] : [])].join(' ');
+}
+
+function describe(result: Result): string[] {
+  const row = (name: string, ...cells: string[]): string =>
+    `  ${name.padEnd(21)}${cells.map((cell) => cell.padStart(13)).join('')}`;
+  return [
+    `${titleOf(result)}: ${figure(result.cycles)} cycles, translated in ${figure(result.translateSeconds)} s`,
+    row('engine', 'cycles/s', 'slowest', 'fastest', 'build (s)'),
+    ...Object.entries(result.engines).map(([name, { cyclesPerSecond, samples, buildSeconds }]) =>
+      row(name, ...[cyclesPerSecond, Math.min(...samples), Math.max(...samples)].map(figure), buildSeconds.toFixed(2)),
+    ),
+    ...Object.entries(result.skipped).map(([name, reason]) => row(name, reason)),
+    ...Object.entries(ratiosOf(result)).map(([name, ratio]) => row(name, `${figure(ratio)}x`)),
+    '',
+  ];
+}
+
+async function bench(design: string | undefined, flags: Flags): Promise<void> {
+  const { set = [], program, rounds, json } = flags;
+  if (design === undefined && (flags.set ?? program)) command.error('error: --set and --program need a design');
+  const machine = { processor: cpus()[0]?.model, cores: cpus().length, node: process.version, clock: CLOCK, rounds };
+  if (!json) console.log(`${machine.processor}, Node ${machine.node}; medians of ${rounds} rounds, in ${CLOCK} time\n`);
+  const cases: typeof CASES = design === undefined ? CASES : [{ design, set, program, cycles: CYCLES }];
+  const results = [];
+  for (const { engines = NAMES, ...subject } of cases) {
+    const tell = (doing: string): void => console.error(`${titleOf(subject)}: ${doing}`);
+    const result = await race(
+      { ...subject, cycles: flags.cycles ?? subject.cycles },
+      flags.engines ?? engines,
+      rounds,
+      tell,
+    );
+    results.push({ ...result, ratios: ratiosOf(result) });
+    if (!json) console.log(describe(result).join('\n'));
+  }
+  const startUp = design === undefined ? measureStartUp(CASES[0].design, START_UP_ROUNDS) : undefined;
+  if (json) console.log(JSON.stringify({ machine, results, startUp }, undefined, 2));
+  else if (startUp) {
+    const [cached, uncached, empty] = [startUp.cached, startUp.uncached, startUp.emptyNode].map((each) =>
+      each.toFixed(2),
+    );
+    console.log(
+      `First cycle of ${CASES[0].design}: ${cached} s cached, ${uncached} s not; an empty Node process takes ${empty} s`,
+    );
+  }
+}
+
+const command: Command = new Command('npm run bench --')
+  .description('time the same design and stimulus in each engine')
+  .argument('[design]', 'a built-in name, file.ts or file.ts#Class, in place of the standard cases')
+  .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each])
+  .option('--program <program>', 'a workload or ELF file to feed through reuse-unit')
+  .option('--cycles <n>', 'cycles to record', atLeast(1000))
+  .option('--engines <names>', NAMES.join(','), (text) => text.split(',').map((name) => requireEngine(name, NAMES)))
+  .option('--rounds <n>', 'times that each engine runs', atLeast(1), 9)
+  .option('--json', 'print one JSON object')
+  .action(bench);
+
+await command.parseAsync().catch((error: unknown) => {
+  if (!(error instanceof KitError)) throw error;
+  console.error(formatDiagnostic(error));
+  process.exitCode = 2;
+});
