@@ -1,31 +1,32 @@
-// The methods of arrays, for local arrays, vec values and constant tables alike.
+// The methods that read arrays, for local arrays, vec values and constant tables alike.
 import { ts } from 'ts-morph';
-import { ZERO, add, arithmetic, compare, constant, mux, not } from '../ir/build.js';
+import { ZERO, add, both, compare, constant, not } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
-import { assignMember, push, refuseHiddenState } from './assignment.js';
+import { push } from './assignment.js';
 import { call, closureOf } from './calls.js';
+import { forEachLength, position, relativeIndex } from './cases.js';
 import { distribute, isTruthy, refine } from './choices.js';
 import { append, newArray } from './containers.js';
 import { describe, type Context } from './context.js';
-import { elementOf, fixedLength, forEachIndex, iterate, spread } from './iteration.js';
+import { elementOf, forEachIndex, iterate, spread } from './iteration.js';
+import { greater, lesser } from './math.js';
 import { isArray, lengthOf, member } from './members.js';
-import { binary, concatenate, equals, operand } from './operators.js';
+import { concatenate, equals, operand } from './operators.js';
 import {
   Choice,
   Iteration,
   LocalArray,
   Missing,
   Sym,
-  Symbolic,
   fixedNaming,
+  isNullish,
   plain,
   scalarValue,
   type Cell,
   type Value,
 } from './values.js';
-import { View } from './views.js';
 
-type Method = (cx: Context, array: Value, args: readonly Value[]) => Value;
+export type Method = (cx: Context, array: Value, args: readonly Value[]) => Value;
 type Test = (item: Value, index: number) => Expr;
 
 /** A fold over more elements than this gets a variable, and so can become a loop, instead of one long expression. */
@@ -37,36 +38,51 @@ function hasHole(value: Value): boolean {
     : value instanceof Missing || (value instanceof Sym && value.absence !== undefined);
 }
 
+function isSparse(array: Value): boolean {
+  if (array instanceof Choice) return array.options.some(isSparse);
+  if (array instanceof LocalArray) return array.sparse !== undefined && array.sparse.write.value !== false;
+  return Array.isArray(array);
+}
+
 /** Visits the elements that there were when the method was called. */
 function each(cx: Context, array: Value, visit: (item: Value, index: number) => void, backward = false): void {
   const length = lengthOf(cx, array);
-  const last = backward ? fixedLength(cx, length) - 1 : 0;
-  forEachIndex(
-    cx,
-    () => length,
-    (turn) => {
-      const index = backward ? last - turn : turn;
-      const item = elementOf(cx, array, index);
-      if ((array instanceof LocalArray ? array.sparse : Array.isArray(array)) && hasHole(item)) {
-        cx.refuse('this array may have holes, which array methods skip', 'Fill it first, as in Array(n).fill(0).');
-      }
-      visit(item, index);
-    },
-  );
+  const visitAt = (index: number): void => {
+    const item = elementOf(cx, array, index);
+    if (hasHole(item) && isSparse(array)) {
+      cx.refuse('this array may have holes, which array methods skip', 'Fill it first, as in Array(n).fill(0).');
+    }
+    visit(item, index);
+  };
+  if (!backward) return forEachIndex(cx, () => length, visitAt);
+  const longest = constant(length.range.hi);
+  const visitBack = (turn: number): Value => {
+    const index = Number(length.range.hi) - 1 - turn;
+    return cx.flow.branch(
+      compare('gt', length, constant(index)),
+      () => visitAt(index),
+      () => undefined,
+      false,
+    );
+  };
+  forEachIndex(cx, () => longest, visitBack);
 }
 
 function predicate(cx: Context, array: Value, [callback, self]: readonly Value[]): Test {
   return (item, index) => isTruthy(cx, call(cx, callback, self, [item, index, array]));
 }
 
-function matching(cx: Context, wanted: Value, from: Value, array: Value): Test {
-  const held = cx.flow.locals.hold(wanted, fixedNaming('wanted', cx.at!));
-  const start = from === undefined ? 0 : position(cx, from, array);
-  return (item, index) => (index < start ? ZERO : equals(cx, item, held));
+/** Matches `wanted` at `from` and after it, or with `ge` at `from` and before it. */
+function matching(cx: Context, wanted: Value, from: Expr, side: 'le' | 'ge' = 'le'): Test {
+  const [held, limit] = [cx.flow.locals.hold(wanted, fixedNaming('wanted', cx.at!)), cx.share(from, 'from')];
+  return (item, index) => both(compare(side, limit, constant(index)), equals(cx, item, held));
 }
 
 function accumulator(cx: Context, array: Value, name: string, initial: Value): Cell {
-  return cx.flow.cell(initial, fixedNaming(name, cx.at!, lengthOf(cx, array).range.hi > LONGEST_INLINE));
+  return cx.flow.cell(
+    initial,
+    cx.flow.locals.provisional(fixedNaming(name, cx.at!, lengthOf(cx, array).range.hi > LONGEST_INLINE)),
+  );
 }
 
 function anyOf(cx: Context, array: Value, test: Test): Expr {
@@ -95,8 +111,8 @@ function allOf(cx: Context, array: Value, test: Test): Value {
   return all.write.value;
 }
 
-export function countMatches(cx: Context, array: Value, callback: Value): Value {
-  const [count, test] = [accumulator(cx, array, 'count', 0), predicate(cx, array, [callback])];
+export function countMatches(cx: Context, array: Value, args: readonly Value[]): Value {
+  const [count, test] = [accumulator(cx, array, 'count', 0), predicate(cx, array, args)];
   each(cx, array, (item, index) => {
     const matches = test(item, index);
     cx.flow.assign(count, scalarValue(add(operand(cx, count.write.value).expr, matches), 'number'));
@@ -149,12 +165,6 @@ export function knownNumber(cx: Context, value: Value, what: string): number {
   );
 }
 
-/** A start or end argument, which counts from the end if it is negative. */
-function position(cx: Context, given: Value, array: Value): number {
-  const at = Math.trunc(knownNumber(cx, given, 'the position'));
-  return at < 0 ? Math.max(0, fixedLength(cx, lengthOf(cx, array)) + at) : at;
-}
-
 function flatten(cx: Context, into: LocalArray, item: Value, depth: number): void {
   if (depth > 0 && isArray(item)) iterate(cx, item, (inner) => flatten(cx, into, inner, depth - 1));
   else if (depth > 0 && item instanceof Choice && item.options.some(isArray))
@@ -168,34 +178,27 @@ function flattened(cx: Context, items: Value, depth: number): Value {
   return result;
 }
 
-/** Neighbours are compared and swapped, which is stable, as JavaScript's own sort is. */
-function sorted(cx: Context, array: Value, comparator: Value): Value[] {
-  if (comparator === undefined)
-    cx.refuse('sort() without a function orders numbers as strings', 'Write sort((a, b) => a - b).');
-  const items = spread(cx, array);
-  const naming = fixedNaming('sorted', cx.at!);
-  for (let round = 0; round < items.length; round++) {
-    for (let i = round % 2; i + 1 < items.length; i += 2) {
-      const [a, b] = items.slice(i, i + 2);
-      const swap = cx.share(isTruthy(cx, binary(cx, '>', call(cx, comparator, undefined, [a, b]), 0)), 'swap');
-      items[i] = cx.flow.locals.hold(cx.flow.locals.choose(swap, [a, b]), naming);
-      items[i + 1] = cx.flow.locals.hold(cx.flow.locals.choose(swap, [b, a]), naming);
-    }
-  }
-  return items;
-}
-
-function at(cx: Context, array: Value, [given]: readonly Value[]): Value {
-  const index = cx.share(operand(cx, given).expr, 'index');
-  const from = mux(compare('lt', index, ZERO), add(lengthOf(cx, array), index), index);
-  return member(cx, array, scalarValue(from, 'number'));
-}
-
-function slice(cx: Context, array: Value, [from = 0, to = Infinity]: readonly Value[]): Value {
-  const [start, end] = [position(cx, from, array), position(cx, to, array)];
-  return generate(cx, lengthOf(cx, array), (keep) =>
-    iterate(cx, array, (item, index) => index >= start && index < end && keep(item)),
+export function slice(cx: Context, array: Value, [from = 0, to = Infinity]: readonly Value[]): LocalArray {
+  const start = position(cx, from, array);
+  const end = lesser(cx, position(cx, to, array), lengthOf(cx, array));
+  const length = cx.share(greater(cx, cx.flow.facts.difference(end, start), ZERO), 'length');
+  const item = (i: number): Value => refine(cx, member(cx, array, scalarValue(add(start, constant(i)), 'number')));
+  const result = generate(cx, length, (keep) =>
+    forEachIndex(
+      cx,
+      () => length,
+      (i) => keep(item(i)),
+    ),
   );
+  if (array instanceof LocalArray && isSparse(array)) result.sparse = cx.flow.cell(true, fixedNaming('sparse', cx));
+  return result;
+}
+
+function join(cx: Context, array: Value, [separator = ',']: readonly Value[]): Value {
+  const texts = spread(cx, array).map((item, i) =>
+    concatenate(cx, i > 0 ? separator : '', isNullish(item) ? '' : item),
+  );
+  return texts.reduce((text, item) => concatenate(cx, text, item), '');
 }
 
 const map: Method = (cx, array, [callback, self]) =>
@@ -205,36 +208,33 @@ const map: Method = (cx, array, [callback, self]) =>
 
 /** These also mean the same on a typed array. */
 export const READING: Readonly<Record<string, Method>> = {
-  at,
-  slice,
+  at: (cx, array, [index]) => member(cx, array, scalarValue(relativeIndex(cx, index, array), 'number')),
   forEach: (cx, array, [callback, self]) =>
     each(cx, array, (item, index) => call(cx, callback, self, [item, index, array])),
   some: (cx, array, args) => scalarValue(anyOf(cx, array, predicate(cx, array, args)), 'boolean'),
   every: (cx, array, args) => allOf(cx, array, predicate(cx, array, args)),
-  includes: (cx, array, [wanted, from]) => scalarValue(anyOf(cx, array, matching(cx, wanted, from, array)), 'boolean'),
-  indexOf: (cx, array, [wanted, from]) => search(cx, array, matching(cx, wanted, from, array), 'index'),
-  lastIndexOf(cx, array, [wanted, from = Infinity]) {
-    const [test, end] = [matching(cx, wanted, undefined, array), position(cx, from, array)];
-    return search(cx, array, (item, index) => (index > end ? ZERO : test(item, index)), 'index', true);
-  },
+  includes: (cx, array, [wanted, from = 0]) =>
+    scalarValue(anyOf(cx, array, matching(cx, wanted, relativeIndex(cx, from, array))), 'boolean'),
+  indexOf: (cx, array, [wanted, from = 0]) =>
+    search(cx, array, matching(cx, wanted, relativeIndex(cx, from, array)), 'index'),
+  lastIndexOf: (cx, array, [wanted, from = Infinity]) =>
+    search(cx, array, matching(cx, wanted, relativeIndex(cx, from, array), 'ge'), 'index', true),
   find: (cx, array, args) => search(cx, array, predicate(cx, array, args), 'item'),
   findIndex: (cx, array, args) => search(cx, array, predicate(cx, array, args), 'index'),
   findLast: (cx, array, args) => search(cx, array, predicate(cx, array, args), 'item', true),
   findLastIndex: (cx, array, args) => search(cx, array, predicate(cx, array, args), 'index', true),
   reduce: (cx, array, args) => reduce(cx, array, args, false),
-  reduceRight: (cx, array, args) => reduce(cx, array, args, true),
+  reduceRight: (cx, array, args) =>
+    args.length > 1 ? reduce(cx, array, args, true) : forEachLength(cx, array, (one) => reduce(cx, one, args, true)),
   keys: (_, array) => new Iteration(array, 'keys'),
   entries: (_, array) => new Iteration(array, 'entries'),
   values: (_, array) => array,
-  join: (cx, array, [separator = ',']) =>
-    spread(cx, array).reduce(
-      (text, item, i) => concatenate(cx, concatenate(cx, text, i > 0 ? separator : ''), item),
-      '',
-    ),
+  join,
 };
 
 export const BUILDING: Readonly<Record<string, Method>> = {
   map,
+  slice,
   filter(cx, array, args) {
     const [result, test] = [newArray(cx), predicate(cx, array, args)];
     each(cx, array, (item, index) =>
@@ -250,73 +250,4 @@ export const BUILDING: Readonly<Record<string, Method>> = {
   concat: (cx, array, args) => flattened(cx, newArray(cx, [array, ...args]), 1),
   flat: (cx, array, [depth = 1]) => flattened(cx, array, knownNumber(cx, depth, 'the depth')),
   flatMap: (cx, array, args) => flattened(cx, map(cx, array, args), 1),
-  toReversed: (cx, array) => newArray(cx, spread(cx, array).reverse()),
-  toSorted: (cx, array, [comparator]) => newArray(cx, sorted(cx, array, comparator)),
-  with(cx, array, [index, value]) {
-    const copy = newArray(cx, spread(cx, array));
-    assignMember(cx, copy, index instanceof Symbolic ? index : position(cx, index, array), value);
-    return copy;
-  },
 };
-
-/** Gives the array other elements, by a change that real JavaScript makes to a list of them. */
-function rearrange(cx: Context, array: LocalArray, change: (items: Value[]) => Value): Value {
-  const items = spread(cx, array);
-  const result = change(items);
-  cx.flow.assign(array.length, 0);
-  for (const item of items) push(cx, array, item);
-  return result === items ? array : result;
-}
-
-type Mutation = (cx: Context, array: LocalArray, args: readonly Value[]) => Value;
-
-const MUTATIONS: Readonly<Record<string, Mutation>> = {
-  push(cx, array, items) {
-    for (const item of items) push(cx, array, item);
-    return array.length.write.value;
-  },
-  pop(cx, array) {
-    const length = lengthOf(cx, array);
-    const take = (): Value => {
-      const last = scalarValue(arithmetic('sub', cx.flow.facts.narrow(length), constant(1)), 'number');
-      const item = refine(cx, member(cx, array, last));
-      cx.flow.assign(array.length, last);
-      return item;
-    };
-    return cx.flow.branch(compare('gt', length, ZERO), take, () => undefined);
-  },
-  fill(cx, array, [value, from = 0, to = Infinity]) {
-    const [start, end] = [position(cx, from, array), position(cx, to, array)];
-    const held = cx.flow.locals.hold(value, fixedNaming('filler', cx.at!));
-    forEachIndex(
-      cx,
-      () => lengthOf(cx, array),
-      (i) => i >= start && i < end && assignMember(cx, array, i, held),
-    );
-    return array;
-  },
-  shift: (cx, array) => rearrange(cx, array, (items) => items.shift()),
-  unshift: (cx, array, added) => rearrange(cx, array, (items) => items.unshift(...added)),
-  reverse: (cx, array) => rearrange(cx, array, (items) => items.reverse()),
-  sort: (cx, array, [comparator]) =>
-    rearrange(cx, array, (items) => Object.assign(items, sorted(cx, array, comparator))),
-  splice(cx, array, [from, count = Infinity, ...added]) {
-    const [start, removed] = [position(cx, from, array), knownNumber(cx, count, 'the count')];
-    return rearrange(cx, array, (items) => newArray(cx, items.splice(start, removed, ...added)));
-  },
-};
-
-function mutate(mutation: Mutation, cx: Context, array: Value, args: readonly Value[]): Value {
-  if (array instanceof Choice) return distribute(cx, array, (option) => mutate(mutation, cx, option, args));
-  if (array instanceof LocalArray) return mutation(cx, array, args);
-  if (array instanceof Missing) return cx.failOn(array, 'changed');
-  if (array instanceof View) cx.refuse("a signal's value is read-only", 'Change a copy: [...x].');
-  return refuseHiddenState(cx, cx.quote());
-}
-
-export const MUTATING: Readonly<Record<string, Method>> = Object.fromEntries(
-  Object.entries(MUTATIONS).map(([name, mutation]): [string, Method] => [
-    name,
-    (...given) => mutate(mutation, ...given),
-  ]),
-);

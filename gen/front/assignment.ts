@@ -8,7 +8,8 @@ import { call } from './calls.js';
 import { distribute } from './choices.js';
 import { assignCell, elementCell } from './containers.js';
 import { describe, type Context } from './context.js';
-import { bounded, indexIn, lengthOf, member, propertyOf } from './members.js';
+import { greater } from './math.js';
+import { accessorOf, bounded, indexIn, lengthOf, member } from './members.js';
 import { operand } from './operators.js';
 import { draftOf, store } from './state.js';
 import {
@@ -77,23 +78,28 @@ export function assignMember(cx: Context, object: Value, given: Value, value: Va
   } else if (object instanceof Symbolic) {
     cx.refuse('which field is assigned depends on a signal', 'Use an array, or name the field in each branch.');
   } else {
-    const setter = key instanceof Symbolic ? undefined : propertyOf(Object(object), String(key))?.set;
+    const setter = key instanceof Symbolic ? undefined : accessorOf(object, String(key))?.set;
     if (!setter || !reflectFunction(setter)) refuseHiddenState(cx, cx.quote());
     call(cx, setter, object, [value]);
   }
 }
 
 function assignField(cx: Context, object: LocalObject, key: string, value: Value): void {
-  // A field added on one path only is `undefined` on the others, and so from the start.
-  if (!object.fields.has(key))
-    object.fields.set(
-      key,
-      cx.flow.cellSinceStart(undefined, () => object.homeOf(key)),
-    );
+  const { flow } = cx;
+  if (!object.fields.has(key)) {
+    const inherited = accessorOf(object, key);
+    if (inherited?.get || inherited?.set) return void call(cx, inherited.set, object, [value]);
+    // A field added on one path only is missing on the others, and so from the start.
+    const [naming, addedNaming] = [key, `has_${key}`].map((name) => () => object.homeOf(name));
+    object.fields.set(key, flow.cellSinceStart(inherited?.value, naming));
+    object.added.set(key, flow.cellSinceStart(false, addedNaming));
+  }
+  if (object.added.has(key)) flow.assign(object.added.get(key)!, true);
   assignCell(cx, object, key, object.fields.get(key)!, value);
 }
 
 function assignElement(cx: Context, array: LocalArray, key: Value, value: Value): void {
+  if (key === 'length') return truncate(cx, array, operand(cx, value).expr);
   if (typeof key === 'string' && indexIn(key) === undefined) {
     cx.refuse(`.${key} of an array cannot be assigned in logic`, 'Use slice() or push().');
   }
@@ -101,14 +107,27 @@ function assignElement(cx: Context, array: LocalArray, key: Value, value: Value)
   const given = operand(cx, typeof key === 'string' ? Number(key) : key).expr;
   if (given.op === 'const' && length.op === 'const' && given.value >= length.value) {
     for (let i = Number(length.value); i < given.value; i++) {
-      array.sparse = true;
+      array.sparse ??= cx.flow.cellSinceStart(false, () => array.homeOf('sparse'));
+      cx.flow.assign(array.sparse, true);
       push(cx, array, new Missing(cx.fault(`element ${i} of the array was never assigned`)));
     }
     return push(cx, array, value);
   }
-  const { index, ok } = bounded(cx, given, length, true);
+  // An array that is being filled, as in `kept[count++] = item`, may grow by one.
+  const grows = length.op !== 'const' || given.range.lo >= length.value;
+  const { index, ok } = bounded(cx, given, grows ? add(length, ONE) : length, true);
   cx.check(ok, cx.fault('the index is outside the array'));
-  if (valueOf(ok) !== 0n) writeAt(cx, array, index, value);
+  if (valueOf(ok) === 0n) return;
+  writeAt(cx, array, index, value);
+  if (grows) cx.flow.assign(array.length, scalarValue(greater(cx, length, add(index, ONE)), 'number'));
+}
+
+function truncate(cx: Context, array: LocalArray, given: Expr): void {
+  const length = lengthOf(cx, array);
+  if (given.range.lo < 0n || given.range.hi > length.range.lo) {
+    cx.refuse('.length of an array can only be made shorter in logic', 'Use slice() or push().');
+  }
+  cx.flow.assign(array.length, scalarValue(given, 'number'));
 }
 
 function writeAt(cx: Context, array: LocalArray, index: Expr, value: Value): void {

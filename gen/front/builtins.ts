@@ -9,27 +9,30 @@ import { reg } from '../../rtl/hdl/register.js';
 import { enumOf, sint, struct, uint, vec, wide, zero } from '../../rtl/hdl/shapes.js';
 import { Input, input, output, wire } from '../../rtl/hdl/signals.js';
 import { constant } from '../ir/build.js';
-import { BUILDING, MUTATING, READING, generate, knownNumber } from './array-methods.js';
+import { CHANGING } from './array-changes.js';
+import { BUILDING, READING, generate, knownNumber } from './array-methods.js';
 import { assignMember, refuseHiddenState } from './assignment.js';
 import { call } from './calls.js';
 import { distribute } from './choices.js';
-import { knownCopies, localCopy, newArray, newObject, requireArrayLength } from './containers.js';
+import { knownCopies, localCopy, newArray, newCell, newObject, requireArrayLength } from './containers.js';
 import type { Context } from './context.js';
+import { deepCopy, forEachField, hasField, keysOf } from './fields.js';
 import { forEachIndex, iterate, spread } from './iteration.js';
 import { NUMERIC } from './math.js';
-import { isArray, keysOf, lengthOf, lookUp, member } from './members.js';
-import { concatenate } from './operators.js';
+import { isArray, lengthOf, lookUp, member } from './members.js';
+import { concatenate, operand } from './operators.js';
 import { assertion, count, readMemory, writeMemory } from './state.js';
 import {
+  Bound,
   Choice,
   Iteration,
   LocalObject,
   Missing,
-  Sym,
   Symbolic,
   UNSET,
   isNullish,
   plain,
+  scalarValue,
   type Value,
 } from './values.js';
 
@@ -57,18 +60,14 @@ function onEach<R>(method: (cx: Context, receiver: R, args: readonly Value[]) =>
   return run;
 }
 
-function arrayOfLength(cx: Context, args: readonly Value[]): Value {
+export function arrayOfLength(cx: Context, args: readonly Value[]): Value {
   if (args.length !== 1) return newArray(cx, args);
   const length = knownNumber(cx, args[0], 'the length');
   requireArrayLength(cx, length);
   const hole = new Missing(cx.fault('an element of Array(n) is used before it is assigned'));
-  return Object.assign(
-    newArray(
-      cx,
-      Array.from({ length }, () => hole),
-    ),
-    { sparse: true },
-  );
+  const array = newArray(cx, Array(length).fill(hole));
+  array.sparse = newCell(cx, array, 'sparse', true);
+  return array;
 }
 
 function arrayFrom(cx: Context, [source, callback]: readonly Value[]): Value {
@@ -88,19 +87,6 @@ function arrayFrom(cx: Context, [source, callback]: readonly Value[]): Value {
       () => length,
       (i) => keep(made(member(cx, source, i), i)),
     ),
-  );
-}
-
-function deepCopy(cx: Context, value: Value): Value {
-  if (isArray(value))
-    return newArray(
-      cx,
-      spread(cx, value).map((item) => deepCopy(cx, item)),
-    );
-  if (typeof value !== 'object' || value instanceof Sym || isNullish(value)) return value;
-  return newObject(
-    cx,
-    keysOf(cx, value).map((key) => [key, deepCopy(cx, member(cx, value, key))]),
   );
 }
 
@@ -124,12 +110,35 @@ const hasKey = onEach<Map<Value, Value> | Set<Value>>((cx, keys, [key]) => {
 
 const ignored: Builtin = () => undefined;
 const hidesState: Builtin = (cx) => refuseHiddenState(cx, cx.quote());
-const isStructure: Builtin = (cx) =>
-  cx.refuse('hardware cannot be created or connected inside logic', 'Do that in a field initialiser or in connect().');
+
+export function refuseStructure(cx: Context): never {
+  return cx.refuse(
+    'hardware cannot be created or connected inside logic',
+    'Do that in a field initialiser or in connect().',
+  );
+}
+
+/** The methods that list a constant Map or Set. */
+const LISTING: Readonly<Record<string, Builtin>> = {
+  keys: onEach<Map<Value, Value>>((_, table) => [...table.keys()]),
+  values: onEach<Map<Value, Value>>((_, table) => [...table.values()]),
+  entries: onEach<Map<Value, Value>>((_, table) => [...table.entries()]),
+  forEach: onEach<Map<Value, Value>>((cx, table, [callback, self]) =>
+    table.forEach((value, key) => call(cx, callback, self, [value, key, table])),
+  ),
+};
+
+/** A constant string serves as a table of its character codes. */
+function characterCode(cx: Context, text: Value, [index = 0]: readonly Value[]): Value {
+  const codes = Array.from((text as string).split(''), (character) => character.charCodeAt(0));
+  return typeof plain(index) === 'number'
+    ? (text as string).charCodeAt(plain(index) as number)
+    : operand(cx, member(cx, codes, index, 'text'));
+}
 
 function makeTable(): Map<unknown, Builtin> {
   return new Map<unknown, Builtin>([
-    ...named(Array.prototype, { ...READING, ...BUILDING, ...MUTATING }),
+    ...named(Array.prototype, { ...READING, ...BUILDING, ...CHANGING }),
     ...named(Uint8Array.prototype, READING),
     ...named(Array, {
       from: (cx, _, args) => arrayFrom(cx, args),
@@ -140,10 +149,13 @@ function makeTable(): Map<unknown, Builtin> {
       keys: listing((_, __, key) => key),
       values: listing(member),
       entries: listing((cx, object, key) => newArray(cx, [key, member(cx, object, key)])),
+      hasOwn: (cx, _, [object, key]) =>
+        object instanceof LocalObject && typeof key === 'string'
+          ? scalarValue(hasField(cx, object, key), 'boolean')
+          : READING.includes(cx, keysOf(cx, object), [concatenate(cx, '', key)]),
       freeze: (_, __, [object]) => object,
       assign(cx, _, [target, ...sources]) {
-        for (const source of sources)
-          for (const key of keysOf(cx, source)) assignMember(cx, target, key, member(cx, source, key));
+        for (const source of sources) forEachField(cx, source, (key, value) => assignMember(cx, target, key, value));
         return target;
       },
       fromEntries(cx, _, [entries]) {
@@ -154,18 +166,24 @@ function makeTable(): Map<unknown, Builtin> {
     }),
     ...named(Map.prototype, {
       get: onEach<Map<Value, Value>>((cx, map, [key]) => lookUp(cx, plain(key), [...map], 'table')),
+      ...LISTING,
       has: hasKey,
       set: hidesState,
       delete: hidesState,
       clear: hidesState,
     }),
-    ...named(Set.prototype, { has: hasKey, add: hidesState, delete: hidesState, clear: hidesState }),
+    ...named(Set.prototype, { ...LISTING, has: hasKey, add: hidesState, delete: hidesState, clear: hidesState }),
     ...named(Function.prototype, {
+      bind: (_, callee, [self, ...args]) => new Bound(callee, self, args),
       call: (cx, callee, [self, ...args]) => call(cx, callee, self, args),
       apply: (cx, callee, [self, args = []]) => call(cx, callee, self, spread(cx, args)),
     }),
     ...named(Memory.prototype, { read: onEach(readMemory), write: onEach(writeMemory) }),
-    ...[input, output, wire, reg, memory, Input.prototype.drive].map((each): [unknown, Builtin] => [each, isStructure]),
+    ...[input, output, wire, reg, memory, Input.prototype.drive].map((each): [unknown, Builtin] => [
+      each,
+      refuseStructure,
+    ]),
+    [String.prototype.charCodeAt, onEach(characterCode)],
     [Stat.prototype.add, onEach(count)],
     [assert, (cx, _, args) => assertion(cx, args)],
     [Module.prototype.clock, ignored],
@@ -180,7 +198,7 @@ let table: Map<unknown, Builtin> | undefined;
 /** These may simply be run when nothing that they are given depends on a signal. */
 const PURE = new Set<unknown>([
   ...[Math, Number, BigInt, Number.prototype, BigInt.prototype, String.prototype].flatMap(functionsOf),
-  ...[bitsFor, demand, enumOf, sint, struct, uint, vec, wide, zero, Object.is, Object.hasOwn, JSON.stringify],
+  ...[bitsFor, demand, enumOf, sint, struct, uint, vec, wide, zero, JSON.stringify],
 ]);
 PURE.delete(Math.random);
 
@@ -217,14 +235,5 @@ export function callBuiltin(cx: Context, callee: object, receiver: Value, args: 
   return cx.refuse(
     `${cx.quote()} needs arguments that are known while translating`,
     'On signals use Math.trunc, floor, abs, sign, min, max, imul and clz32, or look the result up in a constant table.',
-  );
-}
-
-/** `new type(…args)`. */
-export function construct(cx: Context, type: Value, args: readonly Value[]): Value {
-  if (type === Array) return arrayOfLength(cx, args);
-  return cx.refuse(
-    `${cx.quote()} cannot be constructed inside logic`,
-    'Use a plain object or an array, or construct it in a field initialiser.',
   );
 }

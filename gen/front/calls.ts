@@ -1,6 +1,6 @@
 // Calls. The design's own functions are evaluated in place, so hardware has no calls.
 import { ts } from 'ts-morph';
-import { reflectFunction, type FunctionNode } from '../load/reflect.js';
+import { reflectBinding, reflectFunction, type FunctionNode } from '../load/reflect.js';
 import { callBuiltin } from './builtins.js';
 import { distribute } from './choices.js';
 import { newArray } from './containers.js';
@@ -9,7 +9,7 @@ import { evaluate } from './expressions.js';
 import { declare, withDefault } from './patterns.js';
 import { Scope } from './scope.js';
 import { executeAll } from './statements.js';
-import { Choice, Closure, UNSET, fixedNaming, isNullish, type Value } from './values.js';
+import { Bound, Choice, Closure, UNSET, fixedNaming, isNullish, type Value } from './values.js';
 
 export function closureOf(callee: Value): Closure | undefined {
   if (callee instanceof Closure) return callee;
@@ -22,6 +22,8 @@ export function call(cx: Context, callee: Value, receiver: Value, args: readonly
     return distribute(cx, callee, (option) => call(cx, option, receiver, args));
   }
   if (isNullish(callee) || callee === UNSET) return cx.failOn(callee, 'called');
+  const bound = callee instanceof Bound ? callee : reflectBinding(callee);
+  if (bound) return call(cx, bound.callee, bound.receiver, [...bound.args, ...args]);
   const closure = closureOf(callee);
   if (closure) return invoke(cx, closure, receiver, args);
   if (typeof callee !== 'function') cx.refuse(`${describe(callee)} is called`, 'Only functions can be called.');
@@ -33,7 +35,14 @@ function functionName(node: FunctionNode): string {
   return name && ts.isMemberName(name) ? name.text.replace('#', '') : '';
 }
 
-function invoke(cx: Context, closure: Closure, receiver: Value, args: readonly Value[]): Value {
+/** `prologue` runs once the parameters are bound. */
+export function invoke(
+  cx: Context,
+  closure: Closure,
+  receiver: Value,
+  args: readonly Value[],
+  prologue?: (scope: Scope) => void,
+): Value {
   const { node } = closure;
   if (node.asteriskToken || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async) {
     cx.refuse(
@@ -57,6 +66,7 @@ function invoke(cx: Context, closure: Closure, receiver: Value, args: readonly V
       : withDefault(cx, args[i], parameter.initializer, scope);
     declare(cx, parameter.name, value, scope, 'parameter');
   });
+  prologue?.(scope);
   const result = evaluateBody(cx, node, scope);
   scope.close();
   cx.callDepth--;

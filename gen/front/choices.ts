@@ -15,6 +15,7 @@ export function distribute(cx: Context, choice: Choice, action: (option: Value) 
   const cases = [...choice.options.keys()].filter((i) => choice.options[i] !== UNSET);
   // In `c ? a : b` the option for true comes last, and reads better first.
   if (choice.options.length === 2) cases.reverse();
+  if (cases.length === 0) return UNSET;
   const from = (at: number): Value => {
     const run = (): Value => action(choice.options[cases[at]]);
     if (at === cases.length - 1) return run();
@@ -30,13 +31,15 @@ export function distribute(cx: Context, choice: Choice, action: (option: Value) 
 export function mapChoice(
   cx: Context,
   choice: Choice,
-  key: string,
+  key: string | symbol,
   look: (option: Value) => Dated | undefined,
+  seen = new Map<Value, Dated | undefined>([[UNSET, { value: UNSET, time: 0 }]]),
 ): Dated | undefined {
   if (choice.derived.has(key)) return { value: choice.derived.get(key), time: 0 };
-  const seen = new Map<Value, Dated | undefined>([[UNSET, { value: UNSET, time: 0 }]]);
+  const name = typeof key === 'string' ? key : key.description!;
   const lookAt = (option: Value): Dated | undefined => {
-    if (!seen.has(option)) seen.set(option, option instanceof Choice ? mapChoice(cx, option, key, look) : look(option));
+    if (!seen.has(option))
+      seen.set(option, option instanceof Choice ? mapChoice(cx, option, key, look, seen) : look(option));
     return seen.get(option);
   };
   cx.spend(choice.options.length);
@@ -45,27 +48,34 @@ export function mapChoice(
   const { writes } = choice;
   if (!writes?.every(({ value, place }) => lookAt(value)!.time <= place.time)) {
     const options = choice.options.map((option) => lookAt(option)!.value);
-    return { value: cx.flow.locals.choose(choice.selector, options, choice.homeOf(key).name), time };
+    const chosen = cx.flow.locals.choose(choice.selector, options, choice.homeOf(name).name);
+    if (!choice.place || time > choice.place.time) return { value: chosen, time };
+    const value = cx.flow.locals.hold(chosen, () => choice.homeOf(name), choice.place);
+    if (time === 0) choice.derived.set(key, value);
+    return { value, time };
   }
   const looked = writes.map(({ value, place }) => ({ value: lookAt(value)!.value, place }));
-  const value = cx.flow.locals.join(looked, () => choice.homeOf(key));
+  const value = cx.flow.locals.join(looked, () => choice.homeOf(name));
   if (time === 0) choice.derived.set(key, value);
   return { value, time };
 }
 
-function ask(cx: Context, choice: Choice, key: string, question: (option: Value) => Expr): Expr {
+/** Symbols, since a struct may have a field of any name. */
+const [PRESENT, TRUTHY] = [Symbol('present'), Symbol('truthy')];
+
+function ask(cx: Context, choice: Choice, key: symbol, question: (option: Value) => Expr): Expr {
   const look = (option: Value): Dated => ({ value: scalarValue(question(option), 'boolean'), time: 0 });
   return asSym(mapChoice(cx, choice, key, look)!.value)?.expr ?? ZERO;
 }
 
 /** Whether the value is neither `undefined` nor `null`. */
 export function isPresent(cx: Context, value: Value): Expr {
-  if (value instanceof Choice) return ask(cx, value, 'present', (option) => isPresent(cx, option));
+  if (value instanceof Choice) return ask(cx, value, PRESENT, (option) => isPresent(cx, option));
   return value instanceof Sym ? (value.absence?.present ?? ONE) : constant(!isNullish(value));
 }
 
 export function isTruthy(cx: Context, value: Value): Expr {
-  if (value instanceof Choice) return ask(cx, value, 'truthy', (option) => isTruthy(cx, option));
+  if (value instanceof Choice) return ask(cx, value, TRUTHY, (option) => isTruthy(cx, option));
   if (value instanceof Text) return ONE;
   if (!(value instanceof Sym)) return constant(!(value instanceof Missing) && Boolean(value));
   return whenPresent(value, compare('ne', value.expr, ZERO));

@@ -83,7 +83,7 @@ export function knownCopies(values: readonly Value[]): Value[] | undefined {
   let known = true;
   const copy = (given: Value): Value => {
     const value = plain(given);
-    if (value instanceof LocalObject) {
+    if (value instanceof LocalObject && value.added.size === 0) {
       return Object.fromEntries([...value.fields].map(([key, cell]) => [key, copy(cell.write.value)]));
     }
     if (value instanceof LocalArray && typeof value.length.write.value === 'number') {

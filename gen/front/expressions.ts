@@ -2,20 +2,35 @@
 import { ts } from 'ts-morph';
 import { not } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
-import { fixedKey, isStatic, reflectClass } from '../load/reflect.js';
+import { fixedKey } from '../load/reflect.js';
 import { countMatches } from './array-methods.js';
 import { iterate, spread } from './iteration.js';
 import { assignMember, memberToAssign, push, refuseHiddenState } from './assignment.js';
-import { construct } from './builtins.js';
 import { call } from './calls.js';
-import { assumePresent, isPresent, isTruthy, refine } from './choices.js';
+import { forEachLength } from './cases.js';
+import { assumePresent, distribute, isPresent, isTruthy, refine } from './choices.js';
+import { construct, superMember, type SuperCall } from './classes.js';
 import { newArray, newObject } from './containers.js';
 import type { Context } from './context.js';
-import { keysOf, member, propertyOf } from './members.js';
+import { certainKeys, forEachField } from './fields.js';
+import { member } from './members.js';
 import { binary, concatenate, quotient, typeOf, unary } from './operators.js';
 import { assignPattern } from './patterns.js';
 import type { Scope } from './scope.js';
-import { Cell, Closure, Sym, Symbolic, fixedNaming, plain, scalarValue, type Value } from './values.js';
+import {
+  Cell,
+  Choice,
+  Closure,
+  Sym,
+  Symbolic,
+  UNSET,
+  fixedNaming,
+  isNullish,
+  plain,
+  scalarValue,
+  type LocalObject,
+  type Value,
+} from './values.js';
 
 const Kind = ts.SyntaxKind;
 
@@ -60,6 +75,9 @@ function variable(scope: Scope, name: string): Value {
 }
 
 function evaluateHere(cx: Context, node: ts.Expression, scope: Scope): Value {
+  if (ts.isIdentifier(node) && node.text === 'arguments') {
+    cx.refuse('logic has no `arguments`', 'Declare a rest parameter: (...values).');
+  }
   if (ts.isIdentifier(node)) return variable(scope, node.text);
   if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node) || ts.isCallExpression(node)) {
     return chain(cx, node, scope, (value) => value);
@@ -136,8 +154,12 @@ function chain(cx: Context, node: Link, scope: Scope, next: (value: Value, recei
       () => undefined,
     );
   };
-  if (base.kind === Kind.SuperKeyword && isAccess(node))
-    return next(superMember(cx, node, scope), scope.lookup('this'));
+  if (base.kind === Kind.SuperKeyword) {
+    const self = scope.lookup('this');
+    if (isAccess(node)) return next(superMember(cx, node, self, String(keyOf(cx, node, scope))), self);
+    (scope.lookup('super') as SuperCall)(argumentsOf(cx, node.arguments, scope));
+    return next(self, undefined);
+  }
   const counted = filteredLength(cx, node, scope);
   if (counted !== undefined) return next(counted, undefined);
   // Parentheses end an optional chain, and keep a method's receiver.
@@ -157,19 +179,8 @@ function filteredLength(cx: Context, node: Link, scope: Scope): Value {
   const array = evaluate(cx, filter.expression.expression, scope);
   const [method, args] = [member(cx, array, 'filter'), argumentsOf(cx, filter.arguments, scope)];
   return method === Array.prototype.filter
-    ? countMatches(cx, array, args[0])
+    ? countMatches(cx, array, args)
     : member(cx, call(cx, method, array, args), 'length');
-}
-
-function superMember(cx: Context, node: Access, scope: Scope): Value {
-  const self = scope.lookup('this') as object;
-  const element = ts.findAncestor(node, ts.isClassElement);
-  let holder: object | null = element && isStatic(element) ? self : Object.getPrototypeOf(self);
-  const classOf = (each: object): object => (typeof each === 'function' ? each : each.constructor);
-  while (holder && reflectClass(classOf(holder))?.node !== element?.parent) holder = Object.getPrototypeOf(holder);
-  if (!holder) cx.refuse('`super` is understood only in the methods of a class', 'Call the function by its name.');
-  const property = propertyOf(Object.getPrototypeOf(holder), String(keyOf(cx, node, scope)));
-  return property?.get ? call(cx, property.get, self, []) : property?.value;
 }
 
 function argumentsOf(cx: Context, nodes: readonly ts.Expression[], scope: Scope): Value[] {
@@ -178,13 +189,31 @@ function argumentsOf(cx: Context, nodes: readonly ts.Expression[], scope: Scope)
   );
 }
 
+/** Where a signal chooses among objects with different methods, each method runs on its own object only. */
+function callMethod(cx: Context, receiver: Value, key: Value, args: readonly Value[]): Value {
+  if (receiver instanceof Choice) return distribute(cx, receiver, (each) => callMethod(cx, each, key, args));
+  return isNullish(receiver) ? UNSET : call(cx, member(cx, receiver, key), receiver, args);
+}
+
 function callExpression(cx: Context, node: ts.CallExpression, callee: Value, receiver: Value, scope: Scope): Value {
   const first = node.arguments[0] && unwrap(node.arguments[0]);
   const rounding = callee === Math.trunc ? 'trunc' : callee === Math.floor ? 'floor' : undefined;
   if (rounding && first && ts.isBinaryExpression(first) && first.operatorToken.kind === Kind.SlashToken) {
     return quotient(cx, rounding, evaluate(cx, first.left, scope), evaluate(cx, first.right, scope));
   }
-  return call(cx, callee, receiver, argumentsOf(cx, node.arguments, scope));
+  // Spreading an array whose length depends on a signal makes one call for each length.
+  const callWith = (done: readonly Value[], rest: readonly ts.Expression[]): Value => {
+    const at = rest.findIndex(ts.isSpreadElement);
+    const args = [...done, ...argumentsOf(cx, at < 0 ? rest : rest.slice(0, at), scope)];
+    if (at < 0 && callee instanceof Choice && ts.isPropertyAccessExpression(node.expression)) {
+      return callMethod(cx, receiver, fixedKey(node.expression.name), args);
+    }
+    if (at < 0) return call(cx, callee, receiver, args);
+    return forEachLength(cx, evaluate(cx, (rest[at] as ts.SpreadElement).expression, scope), (array) =>
+      callWith([...args, ...spread(cx, array)], rest.slice(at + 1)),
+    );
+  };
+  return callWith([], node.arguments);
 }
 
 export function propertyKey(cx: Context, name: ts.PropertyName, scope: Scope): string {
@@ -196,20 +225,24 @@ export function propertyKey(cx: Context, name: ts.PropertyName, scope: Scope): s
 
 function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression, scope: Scope): Value {
   const entries = new Map<string, Value>();
+  // The object is made early only if a signal decides which fields are spread into it.
+  let object: LocalObject | undefined;
+  const put = (key: string, value: Value): Value =>
+    object ? assignMember(cx, object, key, value) : entries.set(key, value);
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
       const source = evaluate(cx, property.expression, scope);
-      for (const key of keysOf(cx, source)) entries.set(key, member(cx, source, key));
+      if (!certainKeys(cx, source)) object ??= newObject(cx, entries);
+      forEachField(cx, source, put);
       continue;
     }
     if (ts.isAccessor(property))
       cx.refuse('an object made in logic cannot have accessors', 'Use a plain field or a method.');
     const key = propertyKey(cx, property.name, scope);
-    if (ts.isMethodDeclaration(property)) entries.set(key, new Closure(property, scope.capture()));
-    else
-      entries.set(key, evaluate(cx, ts.isPropertyAssignment(property) ? property.initializer : property.name, scope));
+    if (ts.isMethodDeclaration(property)) put(key, new Closure(property, scope.capture()));
+    else put(key, evaluate(cx, ts.isPropertyAssignment(property) ? property.initializer : property.name, scope));
   }
-  return newObject(cx, entries);
+  return object ?? newObject(cx, entries);
 }
 
 function arrayLiteral(cx: Context, node: ts.ArrayLiteralExpression, scope: Scope): Value {
@@ -250,7 +283,9 @@ function shortCircuit(cx: Context, op: string, given: Value, right: () => Value)
   const isBoolean = given instanceof Sym && given.type === 'boolean' && !given.absence;
   const left = isBoolean && op !== '??' ? given : cx.flow.locals.hold(given, fixedNaming('operand', cx.at!));
   if (op === '??') return cx.flow.branch(isPresent(cx, left), () => assumePresent(refine(cx, left)), right);
-  const test = isTruthy(cx, left);
+  // In `table[i] || 0` an index out of range is no accident.
+  const isDefaulted = op === '||' && left instanceof Sym && left.absence && left.type !== 'boolean';
+  const test = isTruthy(cx, isDefaulted ? new Sym(left.expr, left.type, { ...left.absence, fault: undefined }) : left);
   if (op === '||') return cx.flow.branch(test, () => isBoolean || assumePresent(refine(cx, left)), right);
   return cx.flow.branch(test, right, () => !isBoolean && refine(cx, left));
 }

@@ -166,6 +166,12 @@ export class Flow {
     );
   }
 
+  /** This point in the generated code, kept so that statements can be put there later. */
+  anchor(): Place {
+    this.block.anchored = true;
+    return this.here();
+  }
+
   finish(): Body {
     this.locals.finish();
     return this.block.finish();
@@ -202,8 +208,7 @@ export class Flow {
   }
 
   private written(value: Value): Write {
-    this.block.anchored = true;
-    return { value, place: this.here() };
+    return { value, place: this.anchor() };
   }
 
   private record(cell: Cell, write: Write): void {

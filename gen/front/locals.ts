@@ -1,12 +1,14 @@
 // Gives computed values a local to live in, and makes one value of several where paths join.
-import { ONE, ZERO, constant, load, select } from '../ir/build.js';
+import { ONE, ZERO, load, select } from '../ir/build.js';
 import type { Expr, Local } from '../ir/ir.js';
 import { union } from '../ir/range.js';
+import type { Place } from './block.js';
 import type { Flow } from './flow.js';
 import {
   Choice,
   Missing,
   Sym,
+  Symbolic,
   UNSET,
   asSym,
   fixedNaming,
@@ -45,43 +47,58 @@ export class Locals {
   /** Results of joins that no variable has taken yet. */
   private readonly unclaimed = new Set<Local>();
 
+  /** The variables that have taken the result of each `provisional` naming. */
+  private readonly heirs = new Map<Naming | undefined, { local: Local; naming: Naming }[]>();
+
   constructor(private readonly flow: Flow) {}
 
+  /** A name for the steps of a result, unless the source goes on to give that result one. */
+  provisional(naming: Naming): Naming {
+    this.heirs.set(naming, []);
+    return naming;
+  }
+
   /** `expr` in a form that can be repeated without repeating its logic. */
-  share(expr: Expr, naming: Naming): Expr {
+  share(expr: Expr, naming: Naming, place?: Place): Expr {
     if (expr.op === 'load' && this.unclaimed.delete(expr.variable as Local)) {
       this.namings.set(expr.variable as Local, naming);
     }
+    if (expr.op === 'load' && expr.variable.kind === 'local' && !this.heirs.has(naming)) {
+      this.heirs.get(this.namings.get(expr.variable))?.push({ local: expr.variable, naming });
+    }
     if (isCheap(expr)) return expr;
     const target = this.create([expr], naming);
-    this.flow.emit({ kind: 'assign', target, value: expr });
+    if (place) this.flow.emitAt(place, { kind: 'assign', target, value: expr });
+    else this.flow.emit({ kind: 'assign', target, value: expr });
     this.flow.facts.define(target, expr);
     return load(target);
   }
 
-  hold(value: Value, naming: Naming): Value {
+  /** The value as a variable keeps it: computed once, here or at an earlier `place`. */
+  hold(value: Value, naming: Naming, place?: Place): Value {
+    if (value instanceof Choice) return this.holdChoice(value, naming, place);
     if (!(value instanceof Sym)) return value;
     const { type, absence, bitwise } = value;
-    const expr = this.share(value.expr, naming);
+    const expr = this.share(value.expr, naming, place);
     if (!absence) return expr === value.expr ? value : new Sym(expr, type, undefined, bitwise);
-    return new Sym(expr, type, { ...absence, present: this.share(absence.present, suffixed(naming, 'present')) });
+    const present = this.share(absence.present, suffixed(naming, 'present'), place);
+    return new Sym(expr, type, { ...absence, present });
+  }
+
+  /** Keeps a chain such as `best = better ? entry : best` from being spelt out again at each link. */
+  private holdChoice(choice: Choice, naming: Naming, place: Place | undefined): Value {
+    const { selector, options } = choice;
+    const isChain = options.some((option) => option instanceof Choice) && !options.some((o) => o instanceof Missing);
+    if (!isChain || choice.writes || choice.place) return choice;
+    if (!isPrimitive(choice)) return new Choice(naming, selector, options, undefined, place ?? this.flow.anchor());
+    const combine: Combine = (exprs, name) => this.share(selecting(selector, 'choice')(exprs, name), name, place);
+    return new Choice(naming, ...sortOut(options, combine, naming));
   }
 
   /** `options[selector]`, as an expression. */
   choose(selector: Expr, options: readonly Value[], name = 'choice'): Value {
     if (selector.op === 'const') return options[Number(selector.value)];
-    const combine: Combine = (exprs) => {
-      const filler = exprs.find((expr) => expr)!;
-      return (
-        agree(exprs) ??
-        select(
-          selector,
-          exprs.map((expr) => expr ?? filler),
-          name,
-        )
-      );
-    };
-    const unified = unify(options, combine, UNNAMED);
+    const unified = unify(options, selecting(selector, name), UNNAMED);
     if (unified) return unified.value;
     const naming = fixedNaming(name, UNNAMED);
     return new Choice(naming, this.share(selector, suffixed(naming, 'index')), options);
@@ -92,35 +109,28 @@ export class Locals {
    * the order of the source: on any path, the write that the path ended with is the last to run.
    */
   join(writes: readonly Write[], naming: Naming, claimable = false): Value {
+    // Writes with no statement between them share a place, where the later must still come last.
+    const inOrder = [...writes.keys()].sort((a, b) => writes[a].place.time - writes[b].place.time);
     const combine: Combine = (exprs, name) => {
       const agreed = agree(exprs);
       if (agreed) return agreed;
       const target = this.create(exprs, name);
       if (claimable) this.unclaimed.add(target);
-      writes.forEach(
-        ({ place }, i) => exprs[i] && this.flow.emitAt(place, { kind: 'assign', target, value: exprs[i] }),
-      );
+      for (const i of inOrder)
+        if (exprs[i]) this.flow.emitAt(writes[i].place, { kind: 'assign', target, value: exprs[i] });
       return load(target);
     };
     const values = writes.map((write) => write.value);
     const unified = unify(values, combine, naming);
-    if (unified) return unified.value;
-
-    // Scalars of one type share an option; every other value has its own.
-    const kinds = values.map((value) => (asSym(value) ? SCALAR_KINDS[asSym(value)!.type] : value));
-    const numbers = new Map([...new Set(kinds)].filter((kind) => kind !== UNSET).map((kind, i) => [kind, i]));
-    const options = [...numbers.keys()].map((kind) => {
-      if (!Object.values<unknown>(SCALAR_KINDS).includes(kind)) return kind;
-      const ofKind = values.map((value, i) => (kinds[i] === kind ? value : UNSET));
-      return unify(ofKind, combine, naming)!.value;
-    });
-    const indices = kinds.map((kind) => (kind === UNSET ? undefined : constant(numbers.get(kind)!)));
-    return new Choice(naming, combine(indices, suffixed(naming, 'index')), options, writes);
+    return unified ? unified.value : new Choice(naming, ...sortOut(values, combine, naming), writes);
   }
 
   /** Names every local, now that all that could name one has run. */
   finish(): void {
-    for (const [local, naming] of this.namings) local.home = naming();
+    for (const [local, naming] of this.namings) {
+      const heir = this.heirs.get(naming)?.find((each) => each.naming().named);
+      local.home = heir ? { ...heir.naming(), named: heir.local === local || naming().named } : naming();
+    }
   }
 
   private create(values: readonly (Expr | undefined)[], naming: Naming): Local {
@@ -132,6 +142,46 @@ export class Locals {
 }
 
 const SCALAR_KINDS: Record<ScalarType, symbol> = { boolean: Symbol(), number: Symbol(), bigint: Symbol() };
+
+function selecting(selector: Expr, name: string): Combine {
+  return (exprs) => {
+    const filler = exprs.find((expr) => expr)!;
+    const options = exprs.map((expr) => expr ?? filler);
+    return agree(exprs) ?? select(selector, options, name);
+  };
+}
+
+function isPrimitive(value: Value): boolean {
+  if (value instanceof Choice) return !value.place && value.options.every(isPrimitive);
+  return value instanceof Symbolic ? value instanceof Sym || value === UNSET : Object(value) !== value;
+}
+
+/**
+ * The selector and options of a choice among `values`. Scalars of one type share an option, and choices among
+ * primitives are merged, so a `best` that starts as `Infinity` stays one flag and one number.
+ */
+function sortOut(values: readonly Value[], combine: Combine, naming: Naming): [Expr, Value[]] {
+  const isMerged = (value: Value): value is Choice => value instanceof Choice && isPrimitive(value);
+  const kindOf = (value: Value): Value => (asSym(value) ? SCALAR_KINDS[asSym(value)!.type] : value);
+  const kindsIn = (value: Value): Value[] => (isMerged(value) ? value.options.flatMap(kindsIn) : [kindOf(value)]);
+  const kinds = [...new Set(values.flatMap(kindsIn))].filter((kind) => kind !== UNSET);
+  const gathered = (part: (value: Value) => Value, name: Naming): Value => {
+    const partOf = (value: Value): Value =>
+      isMerged(value)
+        ? unify(value.options.map(partOf), selecting(value.selector, 'choice'), UNNAMED)!.value
+        : value === UNSET
+          ? UNSET
+          : part(value);
+    return unify(values.map(partOf), combine, name)!.value;
+  };
+  const options = kinds.map((kind) =>
+    Object.values<unknown>(SCALAR_KINDS).includes(kind)
+      ? gathered((value) => (kindOf(value) === kind ? value : UNSET), naming)
+      : kind,
+  );
+  const numbers = new Map(kinds.map((kind, i) => [kind, i]));
+  return [asSym(gathered((value) => numbers.get(kindOf(value)), suffixed(naming, 'index')))!.expr, options];
+}
 
 /** One value for all cases, if they are the same, or are scalars of one type that may be `undefined`. */
 function unify(values: readonly Value[], combine: Combine, naming: Naming): { value: Value } | undefined {

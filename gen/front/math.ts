@@ -4,7 +4,6 @@ import * as build from '../ir/build.js';
 import { ONE, ZERO, arithmetic, compare, constant, mux, narrowed } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { isSigned, max, min } from '../ir/range.js';
-import { Identities, exprKey } from '../ir/walk.js';
 import { isTruthy } from './choices.js';
 import type { Context } from './context.js';
 import { binary, exact, nonNegative, operand, shiftLeft, toInt32, toUint32 } from './operators.js';
@@ -13,25 +12,39 @@ import { scalarValue, type Value } from './values.js';
 /** Called only if some argument depends on a signal. */
 export type Numeric = (cx: Context, args: readonly Value[]) => Value;
 
+/** Arguments beyond those that `compute` takes are ignored, as in `items.map(Math.abs)`. */
 function onNumbers(compute: (cx: Context, ...operands: Expr[]) => Expr): Numeric {
-  return (cx, args) => scalarValue(compute(cx, ...args.map((arg) => operand(cx, arg).expr)), 'number');
+  return (cx, args) => {
+    const operands = Array.from({ length: compute.length - 1 }, (_, i) => operand(cx, args[i]).expr);
+    return scalarValue(compute(cx, ...operands), 'number');
+  };
 }
 
-function extreme(op: 'lt' | 'gt'): Numeric {
-  const [pick, neutral] = op === 'lt' ? [min, Infinity] : [max, -Infinity];
-  const ofTwo = (cx: Context, x: Expr, y: Expr): Expr => {
-    const [a, b] = [cx.share(x, 'candidate'), cx.share(y, 'candidate')];
-    return narrowed(mux(compare(op, a, b), a, b), {
-      lo: pick(a.range.lo, b.range.lo),
-      hi: pick(a.range.hi, b.range.hi),
-    });
-  };
-  const ofAll = onNumbers((cx, ...operands) => operands.reduce((a, b) => ofTwo(cx, a, b)));
-  return (cx, args) =>
-    ofAll(
-      cx,
-      args.filter((arg) => arg !== neutral),
+export function lesser(cx: Context, a: Expr, b: Expr): Expr {
+  return a.range.hi <= b.range.lo ? a : b.range.hi <= a.range.lo ? b : pick(cx, 'lt', min, a, b);
+}
+
+export function greater(cx: Context, a: Expr, b: Expr): Expr {
+  return a.range.lo >= b.range.hi ? a : b.range.lo >= a.range.hi ? b : pick(cx, 'gt', max, a, b);
+}
+
+function pick(cx: Context, op: 'lt' | 'gt', bound: typeof min, x: Expr, y: Expr): Expr {
+  const [a, b] = [cx.share(x, 'candidate'), cx.share(y, 'candidate')];
+  return narrowed(mux(compare(op, a, b), a, b), {
+    lo: bound(a.range.lo, b.range.lo),
+    hi: bound(a.range.hi, b.range.hi),
+  });
+}
+
+function extreme(ofTwo: typeof lesser, neutral: number): Numeric {
+  return (cx, args) => {
+    if (args.includes(-neutral)) return -neutral;
+    const operands = args.filter((arg) => arg !== neutral).map((arg) => operand(cx, arg).expr);
+    return scalarValue(
+      operands.reduce((a, b) => ofTwo(cx, a, b)),
+      'number',
     );
+  };
 }
 
 function abs(cx: Context, given: Expr): Expr {
@@ -43,19 +56,6 @@ function abs(cx: Context, given: Expr): Expr {
 function sign(cx: Context, given: Expr): Expr {
   const x = cx.share(given, 'operand');
   return mux(compare('lt', x, ZERO), constant(-1), compare('ne', x, ZERO));
-}
-
-/** `a - b`, folded if the two differ only by a constant, as `i + 7` and `i` do. */
-function difference(a: Expr, b: Expr): Expr {
-  const identities = new Identities();
-  const split = (expr: Expr): [string, bigint] => {
-    const offset = expr.op === 'add' || expr.op === 'sub' ? build.valueOf(expr.args[1]) : undefined;
-    if (offset === undefined) return [exprKey(expr, identities), 0n];
-    const [key, inner] = split(expr.args[0]);
-    return [key, inner + (expr.op === 'add' ? offset : -offset)];
-  };
-  const [[aKey, aOffset], [bKey, bOffset]] = [split(a), split(b)];
-  return aKey === bKey ? constant(aOffset - bOffset) : arithmetic('sub', a, b);
 }
 
 /** The low `width` bits of `value >> offset`. */
@@ -91,8 +91,8 @@ export const NUMERIC = new Map<unknown, Numeric>([
   [Math.round, whole],
   [Math.abs, onNumbers(abs)],
   [Math.sign, onNumbers(sign)],
-  [Math.min, extreme('lt')],
-  [Math.max, extreme('gt')],
+  [Math.min, extreme(lesser, Infinity)],
+  [Math.max, extreme(greater, -Infinity)],
   [Math.imul, onNumbers((_, a, b) => toInt32(build.mul(a, b)))],
   [Math.clz32, onNumbers((_, x) => build.clz32(toUint32(x)))],
   [Math.pow, (cx, [base, exponent]) => binary(cx, '**', base, exponent)],
@@ -106,7 +106,7 @@ export const NUMERIC = new Map<unknown, Numeric>([
     bits,
     (cx, [x, hi, lo]) => {
       const low = operand(cx, lo).expr;
-      const width = requireBits(cx, build.add(difference(operand(cx, hi).expr, low), ONE));
+      const width = requireBits(cx, build.add(cx.flow.facts.difference(operand(cx, hi).expr, low), ONE));
       return fieldOf(cx, x, nonNegative(cx, low, 'the lowest bit is negative'), width, false);
     },
   ],

@@ -1,6 +1,6 @@
 // Reading `a.b` and `a[i]`, on every kind of value.
 import { Register } from '../../rtl/hdl/register.js';
-import { StructShape, VecShape } from '../../rtl/hdl/shapes.js';
+import { VecShape } from '../../rtl/hdl/shapes.js';
 import { SignalPart } from '../../rtl/hdl/signals.js';
 import { ZERO, arithmetic, both, compare, constant, narrowed, valueOf } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
@@ -8,9 +8,11 @@ import { enumName, reflectFunction } from '../load/reflect.js';
 import { call } from './calls.js';
 import { distribute, isPresent, mapChoice, refine, type Dated } from './choices.js';
 import { LOGIC_LIMITS, describe, type Context } from './context.js';
+import { keysOf } from './fields.js';
 import { equals, operand } from './operators.js';
 import { readSignal } from './state.js';
 import {
+  Bound,
   Choice,
   Closure,
   LocalArray,
@@ -34,6 +36,11 @@ export function propertyOf(object: object | null, key: string): PropertyDescript
   return object
     ? (Object.getOwnPropertyDescriptor(object, key) ?? propertyOf(Object.getPrototypeOf(object), key))
     : undefined;
+}
+
+/** The property as a getter or setter would be found: on a local object, only its class can have those. */
+export function accessorOf(object: Value, key: string): PropertyDescriptor | undefined {
+  return propertyOf(object instanceof LocalObject ? object.prototype : Object(object), key);
 }
 
 function isKnownArray(value: Value): value is ArrayLike<Value> {
@@ -70,7 +77,10 @@ function look(cx: Context, object: Value, key: string): Dated | undefined {
   if (isNullish(object)) return lasting(UNSET);
   if (object instanceof LocalObject) {
     const cell = object.fields.get(key);
-    return cell ? current(cell) : lasting(Reflect.get(Object.prototype, key));
+    if (cell) return current(cell);
+    const inherited = propertyOf(object.prototype, key);
+    // It may be given the field later.
+    return inherited?.get ? undefined : { value: inherited?.value, time: 1 };
   }
   if (object instanceof Symbolic) return lookInSymbolic(cx, object, key);
   if (object instanceof SignalPart && key === 'value') return lasting(readSignal(cx, object));
@@ -97,7 +107,7 @@ function lookInSymbolic(cx: Context, object: Symbolic, key: string): Dated | und
     return { value: element.value, time: Math.max(time, element.time) };
   }
   if (object instanceof Sym && key === 'toString') return lasting(Number.prototype.toString);
-  if (object instanceof Closure) return lasting(Reflect.get(Function.prototype, key));
+  if (object instanceof Closure || object instanceof Bound) return lasting(Reflect.get(Function.prototype, key));
   if (object instanceof Draft) refuseDraft(cx, object.view.signal.path);
   if (!(object instanceof View)) {
     return cx.refuse(
@@ -137,11 +147,13 @@ export function member(cx: Context, object: Value, given: Value, name = 'table')
   const found = look(cx, object, text);
   if (found) return found.value;
   if (object instanceof LocalArray) return element(cx, object, constant(Number(key)), name);
-  return call(cx, propertyOf(object as object, text)!.get, object, []);
+  return call(cx, accessorOf(object, text)!.get, object, []);
 }
 
 export function lengthOf(cx: Context, array: Value): Expr {
-  return asSym(refine(cx, member(cx, array, 'length')))?.expr ?? ZERO;
+  const length = refine(cx, member(cx, array, 'length'));
+  if (length instanceof Choice) return operand(cx, length).expr;
+  return asSym(typeof length === 'number' ? Math.trunc(length) : length)?.expr ?? ZERO;
 }
 
 export interface Bounded {
@@ -168,6 +180,7 @@ export function guarded(cx: Context, ok: Expr, missing: Missing, read: () => Val
 function element(cx: Context, array: Value, given: Expr, name: string): Value {
   if (array instanceof Choice)
     return distribute(cx, array, (option) => member(cx, option, new Sym(given, 'number'), name));
+  if (typeof array === 'string') return element(cx, array.split(''), given, name);
   if (!isArray(array)) return lookUp(cx, new Sym(given, 'number'), numericEntries(cx, array), name);
   const length = lengthOf(cx, array);
   const scalar = array instanceof View && (array.shape as VecShape).element.scalars === 1;
@@ -207,20 +220,4 @@ export function lookUp(cx: Context, key: Value, entries: readonly (readonly [Val
           () => from(i + 1),
         );
   return from(0);
-}
-
-/** What `Object.keys` gives. */
-export function keysOf(cx: Context, object: Value): string[] {
-  if (object instanceof LocalObject) return Object.keys(Object.fromEntries(object.fields));
-  if (object instanceof View && object.shape instanceof StructShape) return Object.keys(object.shape.fields);
-  if (!(object instanceof Symbolic) || object instanceof Sym || object instanceof Missing) {
-    return object instanceof Symbolic ? [] : Object.keys(object ?? {});
-  }
-  if (object instanceof Choice) {
-    const lists = object.options
-      .filter((option) => option !== UNSET && !(option instanceof Missing))
-      .map((option) => keysOf(cx, option));
-    if (lists.every((list) => [...list].sort().join() === [...lists[0]].sort().join())) return lists[0] ?? [];
-  }
-  return cx.refuse('the keys of this value are not known while translating', 'Give it the same fields on every path.');
 }

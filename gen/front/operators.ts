@@ -7,9 +7,12 @@ import type { Arithmetic, Comparison, Expr } from '../ir/ir.js';
 import { isSigned, widthOf, within, type Range } from '../ir/range.js';
 import { distribute, isPresent, isTruthy, whenPresent } from './choices.js';
 import { Overflow, describe, type Context } from './context.js';
+import { isIn } from './fields.js';
 import {
+  Bound,
   Choice,
   Closure,
+  LocalObject,
   Sym,
   Symbolic,
   Text,
@@ -20,7 +23,7 @@ import {
   scalarValue,
   type Value,
 } from './values.js';
-import { View } from './views.js';
+import { SignalView, View } from './views.js';
 
 const EXACT: Range = { lo: -(2n ** 53n), hi: 2n ** 53n };
 /** Room for the product of the two widest signals. */
@@ -104,7 +107,8 @@ function divide(cx: Context, op: 'div' | 'rem', a: Expr, b: Expr): Expr {
   const isShift = op === 'div' && !isSigned(a.range) && b.op === 'shl' && build.valueOf(b.args[0]) === 1n;
   if (isShift) return arithmetic('shr', a, b.args[1]);
   const [ok, fault] = [cx.flow.facts.narrow(compare('ne', b, ZERO)), cx.fault('the divisor is zero')];
-  if (ok.op === 'const') cx.check(ok, fault);
+  // A quotient that is worked out on only some paths may yet go unused.
+  if (ok.op === 'const' && !cx.flow.conditional) cx.check(ok, fault);
   return checked(ok, arithmetic(op, a, b), fault);
 }
 
@@ -227,12 +231,12 @@ export function equals(cx: Context, a: Value, b: Value): Expr {
   if (b instanceof Choice) return equals(cx, b, a);
   const [x, y] = [asSym(a), asSym(b)];
   if (!x || !y) {
-    if (
-      (a instanceof View && !isNullish(b)) ||
-      (b instanceof View && !isNullish(a)) ||
-      a instanceof Text ||
-      b instanceof Text
-    ) {
+    if (a instanceof Text || b instanceof Text) {
+      cx.refuse(`${cx.quote()} compares a string that is made from a signal`, 'Compare the numbers.');
+    }
+    if ((a instanceof View && !isNullish(b)) || (b instanceof View && !isNullish(a))) {
+      const same = a instanceof SignalView && b instanceof SignalView && a.signal === b.signal && a.isSameAs(b);
+      if (same) return same;
       cx.refuse(
         '=== compares objects and arrays by identity, which hardware does not have',
         'Compare the fields or elements.',
@@ -242,17 +246,22 @@ export function equals(cx: Context, a: Value, b: Value): Expr {
     return constant(plain(a) === plain(b));
   }
   warnOfSign(cx, x, y);
-  const same = whenPresent(x, whenPresent(y, x.type === y.type ? compare('eq', x.expr, y.expr) : ZERO));
+  const same = whenPresent(x, whenPresent(y, x.type === y.type ? cx.flow.facts.compare('eq', x.expr, y.expr) : ZERO));
   if (!x.absence || !y.absence || x.absence.fault || y.absence.fault) return same;
   return either(same, both(not(x.absence.present), not(y.absence.present)));
 }
 
-function mayBeNull(value: Value): boolean {
+export function mayBeNull(value: Value): boolean {
   return value instanceof Choice ? value.options.some(mayBeNull) : value === null;
 }
 
 function looselyEquals(cx: Context, a: Value, b: Value): Expr {
   if (isNullish(a) || isNullish(b)) return not(isPresent(cx, isNullish(a) ? b : a));
+  const choice = a instanceof Choice ? a : b instanceof Choice && b;
+  if (choice) {
+    const test = (option: Value): Value => binary(cx, '==', option, choice === a ? b : a);
+    return isTruthy(cx, distribute(cx, choice, test));
+  }
   const asNumber = (value: Value): Value => {
     const sym = asSym(value) ?? cx.refuse(`== would convert ${describe(value)}`, 'Use ===.');
     return new Sym(sym.expr, 'bigint', sym.absence);
@@ -270,7 +279,7 @@ function ordered(cx: Context, op: Comparison, a: Value, b: Value): Expr {
   }
   const y = operand(cx, b);
   warnOfSign(cx, x, y);
-  return compare(op, x.expr, y.expr);
+  return cx.flow.facts.compare(op, x.expr, y.expr);
 }
 
 export function toText(cx: Context, value: Value): Text {
@@ -307,8 +316,14 @@ export function binary(cx: Context, op: string, a: Value, b: Value): Value {
   if (op === '+' && [x, y].some((side) => typeof side === 'string' || side instanceof Text))
     return concatenate(cx, x, y);
   if (op in ORDER) return scalarValue(ordered(cx, ORDER[op], a, b), 'boolean');
+  if (op === 'in' && !(x instanceof Symbolic)) return scalarValue(isIn(cx, String(x), b), 'boolean');
+  if (op === 'instanceof' && x instanceof LocalObject && typeof y === 'function') {
+    return Object.create(x.prototype) instanceof y;
+  }
   if (op === 'instanceof' || op === 'in')
     cx.refuse(`\`${op}\` needs a value that is known while translating`, 'Test a field instead.');
+  const endless = [x, y].findIndex((side) => side === Infinity || side === -Infinity);
+  if (endless >= 0 && (op === '+' || op === '-')) return endless === 1 && op === '-' ? -(y as number) : [x, y][endless];
   return numeric(cx, op, operand(cx, a), operand(cx, b));
 }
 
@@ -325,5 +340,9 @@ export function unary(cx: Context, op: '+' | '-' | '~', value: Value): Value {
 export function typeOf(cx: Context, value: Value): Value {
   if (value instanceof Choice) return distribute(cx, value, (option) => typeOf(cx, option));
   if (value instanceof Sym) return cx.flow.locals.choose(isPresent(cx, value), ['undefined', value.type]);
-  return value instanceof Closure ? 'function' : value instanceof Text ? 'string' : typeof plain(value);
+  return value instanceof Closure || value instanceof Bound
+    ? 'function'
+    : value instanceof Text
+      ? 'string'
+      : typeof plain(value);
 }

@@ -1,11 +1,15 @@
 // Binding names: declarations, parameters and destructuring.
 import { ts } from 'ts-morph';
+import { not } from '../ir/build.js';
+import { slice } from './array-methods.js';
 import { assumePresent, isPresent, refine } from './choices.js';
 import { newArray, newObject } from './containers.js';
 import type { Context } from './context.js';
 import { evaluate, propertyKey, reference } from './expressions.js';
+import { keysOf } from './fields.js';
 import { spread } from './iteration.js';
-import { isArray, keysOf, member } from './members.js';
+import { isArray, member } from './members.js';
+import { equals, mayBeNull } from './operators.js';
 import type { Scope } from './scope.js';
 import { Aggregate, fixedNaming, type Value } from './values.js';
 
@@ -43,9 +47,9 @@ function targetOf(node: ts.Node): ts.Node | undefined {
 }
 
 export function withDefault(cx: Context, value: Value, fallback: ts.Expression | undefined, scope: Scope): Value {
-  if (!fallback || value === null) return value;
+  if (!fallback) return value;
   return cx.flow.branch(
-    isPresent(cx, value),
+    mayBeNull(value) ? not(equals(cx, value, undefined)) : isPresent(cx, value),
     () => assumePresent(refine(cx, value)),
     () => evaluate(cx, fallback, scope),
   );
@@ -80,6 +84,7 @@ class Parts {
   }
 
   otherElements(): Value {
+    if (isArray(this.value)) return slice(this.cx, this.value, [this.position]);
     return newArray(this.cx, spread(this.cx, this.value).slice(this.position));
   }
 }

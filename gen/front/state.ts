@@ -97,7 +97,7 @@ export function store(cx: Context, target: SignalView, given: Value): void {
       expr = enumConstant((shape.signed ? BigInt.asIntN : BigInt.asUintN)(shape.width, expr.value), leaf.enumeration);
     }
     cx.flow.emit({ kind: 'assign', target: leaf, index, value: expr });
-  } else if (value instanceof Choice && !value.writes) {
+  } else if (value instanceof Choice && !value.writes && !value.place) {
     // An index out of range is a check, not a branch of the hardware.
     requirePresent(cx, value);
     const options = value.options.map((option) => (isNullish(option) ? UNSET : option));

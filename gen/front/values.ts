@@ -63,6 +63,17 @@ export class Closure extends Symbolic {
   }
 }
 
+/** What `bind()` gives. */
+export class Bound extends Symbolic {
+  constructor(
+    readonly callee: Value,
+    readonly receiver: Value,
+    readonly args: readonly Value[],
+  ) {
+    super();
+  }
+}
+
 /** Works out a local's name. It is called late, because an object gets its name after its fields get values. */
 export type Naming = () => Home;
 
@@ -121,14 +132,17 @@ export abstract class Aggregate extends Symbolic {
 
 export class LocalObject extends Aggregate {
   readonly fields = new Map<string, Cell>();
+  /** For each field that it was not made with, whether it has been given it. */
+  readonly added = new Map<string, Cell>();
+  prototype: object = Object.prototype;
 }
 
 export class LocalArray extends Aggregate {
   /** As many as it has had on any path. */
   readonly elements: Cell[] = [];
   length!: Cell;
-  /** Made by `Array(n)`; array methods skip the holes of such an array. */
-  sparse = false;
+  /** Whether it may have holes, as `Array(n)` has; array methods skip those. */
+  sparse: Cell | undefined;
 
   protected override get span(): number {
     return this.elements.length;
@@ -138,7 +152,7 @@ export class LocalArray extends Aggregate {
 /** One of several values that cannot share a wire: objects, signals, strings. */
 export class Choice extends Aggregate {
   /** Results of `mapChoice` that can never change. */
-  readonly derived = new Map<string, Value>();
+  readonly derived = new Map<string | symbol, Value>();
 
   constructor(
     naming: Naming,
@@ -147,6 +161,8 @@ export class Choice extends Aggregate {
     readonly options: readonly Value[],
     /** The assignments that it joins, if it comes from statements rather than an expression. */
     readonly writes?: readonly Write[],
+    /** Otherwise, where a variable took it, if its parts are worth locals of their own. */
+    readonly place?: Place,
   ) {
     super(naming);
   }

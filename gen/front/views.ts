@@ -1,6 +1,6 @@
 // Structs and vecs that live in signals and memories. Nothing is read until a scalar is reached.
 import { IntShape, ScalarShape, StructShape, VecShape, type Shape } from '../../rtl/hdl/shapes.js';
-import { ZERO, add, constant, extend, load, mul, slice } from '../ir/build.js';
+import { ONE, ZERO, add, compare, constant, extend, load, mul, slice } from '../ir/build.js';
 import type { Expr, Leaf, Signal } from '../ir/ir.js';
 import { Symbolic, scalarValue, type Value } from './values.js';
 
@@ -13,6 +13,8 @@ export abstract class View extends Symbolic {
   abstract field(name: string): View;
   /** `index` is in range. */
   abstract element(index: Expr): View;
+  /** Whether JavaScript has one object for both; none if they have no source in common. */
+  abstract isSameAs(other: View): Expr | undefined;
   protected abstract scalar(): Expr;
 
   /** The view itself, or the scalar that it has come down to. */
@@ -52,6 +54,12 @@ export class SignalView extends View {
     return new SignalView(this.signal, element, this.firstLeaf, flat);
   }
 
+  isSameAs(other: View): Expr | undefined {
+    if (!(other instanceof SignalView) || other.signal !== this.signal) return undefined;
+    if (other.shape !== this.shape || other.firstLeaf !== this.firstLeaf) return ZERO;
+    return this.index === other.index ? ONE : compare('eq', this.index!, other.index!);
+  }
+
   protected scalar(): Expr {
     return load(this.leaf, this.index);
   }
@@ -75,6 +83,11 @@ export class WordView extends View {
   element(index: Expr): WordView {
     const { element } = this.shape as VecShape;
     return new WordView(element, this.word, add(mul(index, constant(element.width)), this.offset));
+  }
+
+  isSameAs(other: View): Expr | undefined {
+    if (!(other instanceof WordView) || other.word !== this.word) return undefined;
+    return other.shape === this.shape ? compare('eq', this.offset, other.offset) : ZERO;
   }
 
   protected scalar(): Expr {

@@ -64,16 +64,28 @@ function editsFor(source: ts.SourceFile, nodes: ts.Node[]): Edit[] {
       const name = each.name?.text ?? 'exports.default';
       insert(statements![0].getStart(), `${TAGGER}.fn(${name}, ${tag(each)}); `);
     }
-    const wrapper = wrapperFor(node);
+    const [wrapper, isBound] = [wrapperFor(node), isBeingBound(node)];
+    if (isBound) insert(node.getStart(), ` ${TAGGER}.bindable(`);
     if (wrapper) insert(node.getStart(), ` ${TAGGER}.${wrapper}(`);
     ts.forEachChild(node, visit);
     if (wrapper) insert(node.end, `, ${tag(node)})`);
+    if (isBound) insert(node.end, ')');
     if (ts.isEnumDeclaration(node) && !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Ambient)) {
       insert(node.end, ` ${TAGGER}.enumeration(${node.name.text}, '${node.name.text}');`);
     }
   };
   visit(source);
   return edits.sort((a, b) => a.at - b.at);
+}
+
+/** Whether it is the `f` of `f.bind(…)`. */
+function isBeingBound(node: ts.Node): boolean {
+  const { parent } = node;
+  if (!parent || !ts.isPropertyAccessExpression(parent) || parent.expression !== node) return false;
+  const isCalled = ts.isCallExpression(parent.parent) && parent.parent.expression === parent;
+  return (
+    isCalled && parent.name.text === 'bind' && !ts.isOptionalChain(parent) && node.kind !== ts.SyntaxKind.SuperKeyword
+  );
 }
 
 function wrapperFor(node: ts.Node): 'fn' | 'object' | undefined {

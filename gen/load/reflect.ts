@@ -21,11 +21,23 @@ export interface Reflection<N extends ts.Node> {
 const REFLECTION = Symbol('reflection');
 type Tagged = { [REFLECTION]?: Reflection<FunctionNode> };
 
+/** What a function was bound to. */
+export interface Binding {
+  readonly callee: unknown;
+  readonly receiver: unknown;
+  readonly args: readonly unknown[];
+}
+
+const bindings = new WeakMap<object, Binding>();
 const classes = new WeakMap<object, Reflection<ts.ClassLikeDeclaration>>();
 const enumNames = new WeakMap<object, string>();
 
 export function reflectFunction(fn: object): Reflection<FunctionNode> | undefined {
   return (fn as Tagged)[REFLECTION];
+}
+
+export function reflectBinding(fn: unknown): Binding | undefined {
+  return typeof fn === 'function' ? bindings.get(fn) : undefined;
 }
 
 export function reflectClass(type: object): Reflection<ts.ClassLikeDeclaration> | undefined {
@@ -79,6 +91,17 @@ export class Tagger {
   object(object: object, id: number, lookup: Lookup): object {
     for (const member of (this.nodes[id] as ts.ObjectLiteralExpression).properties) tagMember(object, member, lookup);
     return object;
+  }
+
+  /** Stands for the `callee` of `callee.bind(…)`. */
+  bindable(callee: unknown): unknown {
+    if (typeof callee !== 'function' || callee.bind !== Function.prototype.bind) return callee;
+    const bind = (receiver: unknown, ...args: unknown[]): object => {
+      const bound: object = callee.bind(receiver, ...args);
+      bindings.set(bound, { callee, receiver, args });
+      return bound;
+    };
+    return { bind };
   }
 
   enumeration(members: object, name: string): void {
