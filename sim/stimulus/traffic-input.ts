@@ -4,7 +4,8 @@ import { KitError, Refusal, SimulationError, show } from '../../rtl/hdl/errors.j
 import { pathOf, type Step } from '../../rtl/hdl/layout.js';
 import type { Scalar } from '../../rtl/hdl/shapes.js';
 import type { Report } from '../bench/traffic.js';
-import { Column, readTree, type Layout, type Ports, type Tree } from '../run/frames.js';
+import { Column, type Layout, type Ports, type Tree } from '../run/frames.js';
+import { readerOf, writerOf } from './accessors.js';
 import type { Stimulus } from './stimulus.js';
 
 type AnySession = Generator<unknown, Report | void, unknown>;
@@ -12,7 +13,8 @@ type AnySession = Generator<unknown, Report | void, unknown>;
 export class TrafficInput implements Stimulus {
   readonly reactive = true;
   private readonly inputs: Tree;
-  private readonly outputs: Tree;
+  private readonly write: (given: unknown, inputs: Uint32Array) => boolean;
+  private readonly read: (outputs: Uint32Array) => unknown;
   private readonly session: AnySession;
   private upcoming: IteratorResult<unknown, Report | void>;
   /** Cycles whose outputs the generator has been given. */
@@ -22,7 +24,8 @@ export class TrafficInput implements Stimulus {
 
   constructor({ inputs, outputs }: Ports, start: () => unknown) {
     this.inputs = byField(inputs);
-    this.outputs = byField(outputs);
+    this.write = writerOf(this.inputs);
+    this.read = readerOf(byField(outputs));
     const session = this.guarded(start);
     if (!(Symbol.iterator in Object(session) && 'next' in Object(session))) {
       throw new Refusal('the traffic is not a generator function', {
@@ -35,12 +38,13 @@ export class TrafficInput implements Stimulus {
 
   next(inputs: Uint32Array): boolean {
     if (this.upcoming.done) return false;
-    this.overlay(this.inputs, this.upcoming.value, inputs);
+    const { value } = this.upcoming;
+    if (!this.write(value, inputs)) this.overlay(this.inputs, value, inputs);
     return true;
   }
 
   observe(outputs: Uint32Array): void {
-    this.upcoming = this.guarded(() => this.session.next(readTree(this.outputs, outputs)));
+    this.upcoming = this.guarded(() => this.session.next(this.read(outputs)));
     this.cycle++;
   }
 
@@ -62,7 +66,7 @@ export class TrafficInput implements Stimulus {
     }
   }
 
-  /** Writes the parts that `given` names. Unlike a store, it refuses a value that would wrap. */
+  /** The slow way to write `given`, which can say what is wrong with it. Unlike a store, it refuses a value that would wrap. */
   private overlay(tree: Tree, given: unknown, frame: Uint32Array): void {
     if (given === undefined) return;
     if (tree instanceof Column) {

@@ -122,12 +122,33 @@ describe('traffic', () => {
     expect(values).toEqual(['3', '3', '6']);
   });
 
+  test('reaches every kind of port, in both directions', async () => {
+    const Mixed = struct({ on: bool, 'a "b"': vec(2, sint(32)), u: uint(32), w: wide(70) });
+    class Echo extends Module {
+      readonly given = [undefined, input(Mixed)] as const;
+      readonly whole = input(Mixed);
+      readonly back = { both: [this.given[1], this.whole].map((port) => output(Mixed, () => port.value)) };
+    }
+    const value = { on: true, 'a "b"': [-(2 ** 31), -1], u: 2 ** 32 - 1, w: 2n ** 70n - 1n };
+    const seen: unknown[] = [];
+    await simulate(new Echo(), {
+      *traffic() {
+        seen.push((yield { whole: value }).back.both[1]);
+        seen.push((yield { given: [undefined, value] }).back.both[0]);
+      },
+    });
+    expect(seen).toEqual([value, value]);
+  });
+
   test.each([
     [{ s: 128 }, 'gives 128 to s'],
+    [{ s: 1.5 }, 'gives 1.5 to s'],
+    [{ w: -1n }, 'gives -1n to w'],
+    [{ job: null }, 'gives null for job'],
     [{ go: 1 }, 'gives 1 to go'],
     [{ job: { lanes: [1, 2, 3] } }, 'drives job.lanes[2]'],
     [{ twice: 1 }, 'drives twice'],
-  ])('that yields %j is refused', async (inputs: any, message) => {
+  ])('that yields %o is refused', async (inputs: any, message) => {
     const run = simulate(new Ports(), {
       *traffic() {
         yield inputs;
