@@ -1,0 +1,157 @@
+// The parameters of the core, and its named configurations.
+import { demand, type ParameterRules } from '../hdl/index.js';
+
+export interface CacheParams {
+  /** Of data. 0 leaves a second or third level out. */
+  bytes: number;
+  ways: number;
+  /** Lines that may be on their way at once. */
+  misses: number;
+}
+
+export interface OuterCacheParams extends CacheParams {
+  /** Cycles from a request to its answer, on a hit. */
+  latency: number;
+}
+
+export interface PredictorParams {
+  /** Two-bit counters of gshare. */
+  counters: number;
+  /** Branch directions that its index is made from. */
+  history: number;
+  /** Entries of the target buffer. */
+  targets: number;
+  /** Entries of the return stack. */
+  returns: number;
+}
+
+export interface CoreParams {
+  /** Instructions fetched, renamed and committed in a cycle. */
+  width: number;
+  /** Entries of the reorder buffer. */
+  window: number;
+  alus: number;
+  memoryPorts: number;
+  /** Stages between the fetch queue and decoding that only take time, to model a deep pipeline. */
+  delayStages: number;
+  /** Entries of the fetch queue, the three issue queues, and the load and store queues. */
+  queues: { fetch: number; alu: number; mulDiv: number; memory: number; loads: number; stores: number };
+  predictor: PredictorParams;
+  l1i: CacheParams;
+  l1d: CacheParams;
+  l2: OuterCacheParams;
+  l3: OuterCacheParams;
+  /** The hardware does not depend on it: it is the delay of the test bench's RAM and devices. */
+  memory: { latency: number };
+}
+
+const KB = 1024;
+const ABSENT = { bytes: 0, ways: 8, misses: 8, latency: 5 };
+
+export const CORES = {
+  small: {
+    width: 1,
+    window: 8,
+    alus: 1,
+    memoryPorts: 1,
+    delayStages: 0,
+    queues: { fetch: 2, alu: 4, mulDiv: 1, memory: 3, loads: 4, stores: 4 },
+    predictor: { counters: 1024, history: 8, targets: 128, returns: 4 },
+    l1i: { bytes: 4 * KB, ways: 1, misses: 1 },
+    l1d: { bytes: 4 * KB, ways: 1, misses: 2 },
+    l2: ABSENT,
+    l3: ABSENT,
+    memory: { latency: 10 },
+  },
+  base: {
+    width: 2,
+    window: 32,
+    alus: 2,
+    memoryPorts: 1,
+    delayStages: 0,
+    queues: { fetch: 8, alu: 12, mulDiv: 4, memory: 8, loads: 16, stores: 8 },
+    predictor: { counters: 4096, history: 11, targets: 512, returns: 8 },
+    l1i: { bytes: 16 * KB, ways: 2, misses: 1 },
+    l1d: { bytes: 16 * KB, ways: 4, misses: 4 },
+    l2: ABSENT,
+    l3: ABSENT,
+    memory: { latency: 50 },
+  },
+  wide: {
+    width: 4,
+    window: 64,
+    alus: 4,
+    memoryPorts: 2,
+    delayStages: 0,
+    queues: { fetch: 16, alu: 24, mulDiv: 8, memory: 16, loads: 24, stores: 16 },
+    predictor: { counters: 8192, history: 11, targets: 1024, returns: 16 },
+    l1i: { bytes: 32 * KB, ways: 2, misses: 2 },
+    l1d: { bytes: 32 * KB, ways: 4, misses: 8 },
+    l2: { bytes: 256 * KB, ways: 4, misses: 8, latency: 5 },
+    l3: ABSENT,
+    memory: { latency: 50 },
+  },
+  /** The 19-stage baseline of Pilla and others, "A Speculative Trace Reuse Architecture with Reduced Hardware Requirements". */
+  deep: {
+    width: 4,
+    window: 128,
+    alus: 2,
+    memoryPorts: 2,
+    delayStages: 11,
+    queues: { fetch: 16, alu: 32, mulDiv: 8, memory: 32, loads: 32, stores: 32 },
+    predictor: { counters: 8192, history: 13, targets: 4096, returns: 16 },
+    l1i: { bytes: 32 * KB, ways: 2, misses: 2 },
+    l1d: { bytes: 32 * KB, ways: 4, misses: 8 },
+    l2: { bytes: 512 * KB, ways: 4, misses: 8, latency: 5 },
+    l3: { bytes: 2048 * KB, ways: 4, misses: 8, latency: 20 },
+    memory: { latency: 200 },
+  },
+} satisfies Record<string, CoreParams>;
+
+export type CoreName = keyof typeof CORES;
+
+function cacheRules(name: string, isOuter: boolean): ParameterRules {
+  return {
+    [`${name}.bytes`]: isOuter ? { min: 0, max: 16_384 * KB } : { min: 32, max: 1024 * KB, powerOfTwo: true },
+    [`${name}.ways`]: { min: 1, max: 16, powerOfTwo: true },
+    [`${name}.misses`]: { min: 1, max: 32 },
+    ...(isOuter && { [`${name}.latency`]: { min: 2, max: 100 } }),
+  };
+}
+
+export const CORE_RULES: ParameterRules = {
+  width: { min: 1, max: 8, powerOfTwo: true },
+  window: { min: 2, max: 256 },
+  alus: { min: 1, max: 8 },
+  memoryPorts: { min: 1, max: 4 },
+  delayStages: { min: 0, max: 32 },
+  'queues.fetch': { min: 1, max: 64 },
+  'queues.alu': { min: 1, max: 32 },
+  'queues.mulDiv': { min: 1, max: 32 },
+  'queues.memory': { min: 1, max: 32 },
+  'queues.loads': { min: 1, max: 32 },
+  'queues.stores': { min: 1, max: 32 },
+  'predictor.counters': { min: 8, max: 65_536, powerOfTwo: true },
+  'predictor.history': { min: 1, max: 16 },
+  'predictor.targets': { min: 8, max: 65_536, powerOfTwo: true },
+  'predictor.returns': { min: 2, max: 64, powerOfTwo: true },
+  ...cacheRules('l1i', false),
+  ...cacheRules('l1d', false),
+  ...cacheRules('l2', true),
+  ...cacheRules('l3', true),
+  'memory.latency': { min: 1, max: 10_000 },
+};
+
+/** A group of `width` instructions moves as one, so whatever it enters must have room for it. */
+export function requireBuildable({ width, window, queues }: CoreParams): void {
+  for (const [name, size] of [
+    ['window', window] as const,
+    ...Object.entries(queues).map(([key, n]) => [`queues.${key}`, n] as const),
+  ]) {
+    demand(
+      size >= width,
+      `${name} is ${size}, too few for a group of ${width} instructions`,
+      `Raise it to ${width}, or lower width.`,
+    );
+  }
+}
