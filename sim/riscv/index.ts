@@ -1,5 +1,6 @@
 // RISC-V programs, the platform that they run on, and the instruction-set model.
 export { CSR } from './csrs.js';
+export { REGISTER_NAMES, disassemble } from './disassemble.js';
 export { parseElf } from './elf.js';
 export { Hart, type HartOptions } from './hart.js';
 export { type Workload, listWorkloads, loadProgram } from './load.js';

@@ -26,14 +26,14 @@ export interface Program {
 }
 
 /** `main+0x1c`, if a symbol covers the address. */
-export function symbolAt(program: Program, address: number): string | undefined {
+export function symbolAt(program: Pick<Program, 'symbols'>, address: number): string | undefined {
   const symbol = program.symbols.findLast((each) => each.address <= address && address < each.address + each.size);
   if (!symbol) return undefined;
   return address === symbol.address ? symbol.name : `${symbol.name}+0x${(address - symbol.address).toString(16)}`;
 }
 
 /** `0x8000001c (main+0x1c)`, or the number alone. */
-export function describeAddress(program: Program, address: number): string {
+export function describeAddress(program: Pick<Program, 'symbols'>, address: number): string {
   const symbol = symbolAt(program, address);
   return symbol ? `${hex(address)} (${symbol})` : hex(address);
 }
