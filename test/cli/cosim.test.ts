@@ -66,6 +66,12 @@ test('a late mismatch in a hidden register gives its cycle, values and line, and
   expect(status).toBe(1);
 });
 
+test('the compiled engine can stand in for the classes', async () => {
+  const { mismatch } = await json(...(await edited(/held \+/, 'held -')), ...counting(5), '--engine', 'compiled');
+  expect(mismatch).toMatchObject({ cycle: 1, signal: 'held', expected: '1', actual: '65535' });
+  expect(readVcd(mismatch.waveform)['model/held']).toEqual([0, 1]);
+});
+
 test('a mismatch is told even if its files cannot be saved', async () => {
   write('nanotrace-mismatch', '');
   const { status, stderr } = await nanotrace(...(await edited(/held \+/, 'held -')), ...counting(5));
