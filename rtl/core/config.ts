@@ -143,7 +143,8 @@ export const CORE_RULES: ParameterRules = {
 };
 
 /** A group of `width` instructions moves as one, so whatever it enters must have room for it. */
-export function requireBuildable({ width, window, queues }: CoreParams): void {
+export function requireBuildable(params: CoreParams): CoreParams {
+  const { width, window, queues } = params;
   for (const [name, size] of [
     ['window', window] as const,
     ...Object.entries(queues).map(([key, n]) => [`queues.${key}`, n] as const),
@@ -154,4 +155,10 @@ export function requireBuildable({ width, window, queues }: CoreParams): void {
       `Raise it to ${width}, or lower width.`,
     );
   }
+  return params;
+}
+
+/** One for each ALU and memory port, and one that the multiplier and the divider share. */
+export function resultBuses({ alus, memoryPorts }: CoreParams): number {
+  return alus + memoryPorts + 1;
 }

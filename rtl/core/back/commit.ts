@@ -1,0 +1,118 @@
+import { Module, bool, input, output, stat, struct, vec, wire } from '../../hdl/index.js';
+import { countWhere } from '../../lib/masks.js';
+import type { CoreParams } from '../config.js';
+import { trainingShape } from '../front/ports.js';
+import { controlOf } from '../isa.js';
+import { Records, RegisterNumber, Unit, Word } from '../records.js';
+import { Retirement } from '../retirement.js';
+import { oldestShape } from './reorder-buffer.js';
+import { Verdict } from './system-unit.js';
+
+/**
+ * Retires the oldest instructions, in order, once they are done. One that the system unit claims retires alone, and
+ * leaves the reorder buffer by the recovery that follows it.
+ *
+ * Latency: none; it has no state.
+ * Flush: nothing retires while `recovering`.
+ */
+export class Commit extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+
+  readonly oldest = input(vec(this.params.width, oldestShape(this.records)));
+  readonly recovering = input(bool);
+  readonly claimed = input(bool);
+  readonly verdict = input(Verdict);
+
+  private readonly instructions = stat();
+  private readonly branches = stat();
+  private readonly branchMisses = stat();
+  private readonly jumps = stat();
+  private readonly jumpMisses = stat();
+  private readonly loads = stat();
+  private readonly stores = stat();
+  private readonly traps = stat();
+
+  private readonly leaving = wire(vec(this.params.width, bool), () => {
+    let going = !this.recovering.value && !this.claimed.value;
+    return this.oldest.value.map(({ valid, done, deferred, inFlight }) => {
+      going &&= valid && done && !deferred && !inFlight.serial;
+      return going;
+    });
+  });
+
+  /** How many leave the reorder buffer and the load and store queues. */
+  readonly counts = output(
+    struct({ entries: this.records.Lanes, loads: this.records.Lanes, stores: this.records.Lanes }),
+    () => {
+      const of = (unit: Unit): number =>
+        countWhere(this.leaving.value, (leaves, lane) => leaves && this.oldest.value[lane].inFlight.unit === unit);
+      return {
+        entries: countWhere(this.leaving.value, (leaves) => leaves),
+        loads: of(Unit.Load),
+        stores: of(Unit.Store),
+      };
+    },
+  );
+
+  /** Instructions that retire. */
+  readonly retiring = output(this.records.Lanes, () =>
+    this.verdict.value.valid ? Number(!this.verdict.value.trapped) : this.counts.value.entries,
+  );
+
+  /** With `rd` 0, a lane writes nothing. */
+  readonly writes = output(
+    vec(this.params.width, struct({ rd: RegisterNumber, entry: this.records.Entry, value: Word })),
+    () =>
+      this.oldest.value.map(({ entry, value, inFlight }, lane) => {
+        const verdict = this.verdict.value;
+        if (lane === 0 && verdict.valid) return { rd: verdict.rd, entry, value: verdict.value };
+        return { rd: this.leaving.value[lane] ? inFlight.rd : 0, entry, value };
+      }),
+  );
+
+  readonly retired = output(vec(this.params.width, Retirement), () =>
+    this.oldest.value.map(({ inFlight: { pc, instruction } }, lane) => {
+      const judged = lane === 0 && this.verdict.value.valid;
+      const { rd, value } = this.writes.value[lane];
+      return {
+        valid: judged || this.leaving.value[lane],
+        pc: pc * 4,
+        instruction,
+        rd,
+        value,
+        trapped: judged && this.verdict.value.trapped,
+      };
+    }),
+  );
+
+  readonly training = output(vec(this.params.width, trainingShape(this.records)), () =>
+    this.oldest.value.map(({ mispredicted, inFlight: { pc, instruction, nextPc, guess } }, lane) => ({
+      valid: this.leaving.value[lane],
+      pc,
+      instruction,
+      nextPc,
+      guess,
+      mispredicted,
+    })),
+  );
+
+  readonly restart = output(this.records.Complaint, () => ({
+    valid: this.verdict.value.valid,
+    entry: this.oldest.value[0].entry,
+    pc: this.verdict.value.nextPc,
+  }));
+
+  override clock(): void {
+    this.instructions.add(this.retiring.value);
+    this.loads.add(this.counts.value.loads);
+    this.stores.add(this.counts.value.stores);
+    if (this.verdict.value.valid && this.verdict.value.trapped) this.traps.add();
+    for (const { valid, instruction, mispredicted } of this.training.value) {
+      if (!valid) break;
+      const { branch, jump } = controlOf(instruction);
+      if (branch) this.branches.add();
+      if (jump) this.jumps.add();
+      if (mispredicted) (branch ? this.branchMisses : this.jumpMisses).add();
+    }
+  }
+}

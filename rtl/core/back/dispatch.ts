@@ -1,0 +1,136 @@
+import { Module, bool, input, output, struct, vec, wire, type Shape } from '../../hdl/index.js';
+import { countWhere } from '../../lib/masks.js';
+import { resultBuses, type CoreParams } from '../config.js';
+import { Decoded, Records, Unit, Word, isOnBus, valueOnBus, type Fetched } from '../records.js';
+import { AluJob } from './alu.js';
+import { waitingShape, type Waiting } from './issue-queue.js';
+import { memoryJobShape } from './load-store.js';
+import { MulDivJob } from './mul-div.js';
+
+type Instruction = { readonly fetched: Fetched; readonly decoded: Decoded };
+
+/**
+ * Gives each instruction of the group at renaming its operands, or the entries that will produce them, and sends it to
+ * the reorder buffer and to its issue queue. The group goes whole, or waits.
+ *
+ * Latency: none; it has no state.
+ * Flush: nothing goes while `recovering`.
+ */
+export class Dispatch extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+  private readonly Lanes = this.records.Lanes;
+
+  readonly group = input(this.perLane(struct({ fetched: this.records.Fetched, decoded: Decoded })));
+  readonly recovering = input(bool);
+  /** Free places, up to `width`. */
+  readonly room = input(
+    struct({
+      entries: this.Lanes,
+      alu: this.Lanes,
+      mulDiv: this.Lanes,
+      memory: this.Lanes,
+      loads: this.Lanes,
+      stores: this.Lanes,
+    }),
+  );
+  /** What the group would be given: entries, places in the load and store queues, and a checkpoint. */
+  readonly entries = input(this.perLane(this.records.Entry));
+  readonly tails = input(this.records.Marks);
+  readonly checkpoint = input(this.records.Entry);
+  /** For each source: what the rename map, its producer's entry and the register file say. */
+  readonly renamed = input(this.perLane(vec(2, struct({ busy: bool, inGroup: bool, producer: this.records.Entry }))));
+  readonly produced = input(this.perLane(vec(2, struct({ done: bool, value: Word }))));
+  readonly registers = input(this.perLane(vec(2, Word)));
+  readonly results = input(vec(resultBuses(this.params), this.records.Result));
+  /** The loads that should not pass a store. */
+  readonly cautious = input(this.perLane(bool));
+
+  readonly goes = output(bool, () => {
+    const { entries, alu, mulDiv, memory, loads, stores } = this.room.value;
+    const [loadCount, storeCount] = [this.count(Unit.Load), this.count(Unit.Store)];
+    if (this.recovering.value || this.size.value === 0 || this.size.value > entries) return false;
+    const queuesFit =
+      this.count(Unit.Alu) <= alu && this.count(Unit.MulDiv) <= mulDiv && loadCount + storeCount <= memory;
+    return queuesFit && loadCount <= loads && storeCount <= stores;
+  });
+
+  /** Instructions in the group. */
+  readonly size = output(this.Lanes, () => countWhere(this.group.value, ({ fetched }) => fetched.valid));
+  readonly allocated = output(struct({ loads: this.Lanes, stores: this.Lanes }), () =>
+    this.goes.value ? { loads: this.count(Unit.Load), stores: this.count(Unit.Store) } : { loads: 0, stores: 0 },
+  );
+
+  private readonly marks = wire(this.perLane(this.records.Marks), () =>
+    this.group.value.map((_, lane) => ({
+      load: this.records.loads.advance(this.tails.value.load, this.count(Unit.Load, lane)),
+      store: this.records.stores.advance(this.tails.value.store, this.count(Unit.Store, lane)),
+    })),
+  );
+
+  private readonly operands = wire(this.perLane(vec(2, this.records.Operand)), () =>
+    this.renamed.value.map((sources, lane) =>
+      sources.map(({ busy, inGroup, producer }, i) => {
+        if (!busy) return { ready: true, producer, value: this.registers.value[lane][i] };
+        const { done, value } = this.produced.value[lane][i];
+        const ready = !inGroup && (done || isOnBus(this.results.value, producer));
+        return { ready, producer, value: done ? value : valueOnBus(this.results.value, producer) };
+      }),
+    ),
+  );
+
+  readonly inFlight = output(this.perLane(struct({ valid: bool, inFlight: this.records.InFlight })), () =>
+    this.group.value.map(({ fetched, decoded: { unit, serial, rd } }, lane) => ({
+      valid: fetched.valid,
+      inFlight: {
+        ...fetched,
+        unit,
+        serial,
+        rd,
+        marks: this.marks.value[lane],
+        checkpoint: { group: this.checkpoint.value, lane },
+      },
+    })),
+  );
+
+  readonly toAlus = output(this.perLane(waitingShape(this.records, AluJob)), () =>
+    this.sent([Unit.Alu], ({ fetched: { pc, nextPc }, decoded }) => ({ ...decoded, pc, nextPc })),
+  );
+  readonly toMulDiv = output(this.perLane(waitingShape(this.records, MulDivJob)), () =>
+    this.sent([Unit.MulDiv], ({ decoded }) => decoded),
+  );
+  readonly toMemory = output(this.perLane(waitingShape(this.records, memoryJobShape(this.records))), () =>
+    this.sent([Unit.Load, Unit.Store], ({ fetched: { pc }, decoded: { unit, funct3, immediate } }, lane) => ({
+      store: unit === Unit.Store,
+      funct3,
+      offset: immediate,
+      pc,
+      marks: this.marks.value[lane],
+    })),
+  );
+
+  private perLane<T>(shape: Shape<T>): Shape<T[]> {
+    return vec(this.params.width, shape);
+  }
+
+  /** How many of the first `lanes` instructions are for `unit`. */
+  private count(unit: Unit, lanes = this.params.width): number {
+    return countWhere(
+      this.group.value.slice(0, lanes),
+      ({ fetched, decoded }) => fetched.valid && decoded.unit === unit,
+    );
+  }
+
+  private sent<T>(units: readonly Unit[], jobOf: (instruction: Instruction, lane: number) => T): Waiting<T>[] {
+    return this.group.value.map((instruction, lane) => {
+      const { unit } = instruction.decoded;
+      return {
+        valid: this.goes.value && instruction.fetched.valid && units.includes(unit),
+        entry: this.entries.value[lane],
+        operands: this.operands.value[lane],
+        barrier: units.includes(Unit.Store) && unit === Unit.Store,
+        cautious: units.includes(Unit.Load) && unit === Unit.Load && this.cautious.value[lane],
+        job: jobOf(instruction, lane),
+      };
+    });
+  }
+}

@@ -1,0 +1,142 @@
+import {
+  Module,
+  bitsFor,
+  bool,
+  enumOf,
+  input,
+  memory,
+  output,
+  reg,
+  struct,
+  uint,
+  vec,
+  type Shape,
+} from '../../hdl/index.js';
+import { maskWhere } from '../../lib/masks.js';
+import type { CoreParams } from '../config.js';
+import { bytesOf } from '../isa.js';
+import { WordAddress, fillShape } from '../memory/ports.js';
+import { Records, Word, type Marks } from '../records.js';
+
+/** A load or store whose address is known. */
+export interface Access {
+  entry: number;
+  pc: number;
+  funct3: number;
+  address: number;
+  marks: Marks;
+}
+
+export function accessShape({ Entry, Marks }: Records): Shape<Access> {
+  return struct({ entry: Entry, pc: WordAddress, funct3: uint(3), address: Word, marks: Marks });
+}
+
+/** How an attempt at a load ended: with its data, or with something to wait for. */
+export enum Attempt {
+  Performed,
+  Again,
+  AfterItsFill,
+  AfterAnyFill,
+  AfterAStore,
+}
+
+/**
+ * Loads in program order, from dispatch to commit. It keeps those that could not get their data until it is worth
+ * trying again, and finds those that have read a word before an older store wrote it.
+ *
+ * Latency: a load is offered for `replay` in the cycle after what it waits for. A store sees the loads of earlier cycles.
+ * Flush: `restore` drops the loads from its mark on.
+ */
+export class LoadQueue extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+  private readonly ring = this.records.loads;
+  private readonly Mask = uint(this.ring.size);
+  private readonly Miss = uint(bitsFor(this.params.l1d.misses - 1));
+  private readonly Bytes = struct({ word: WordAddress, bytes: uint(4) });
+
+  readonly allocated = input(this.records.Lanes);
+  readonly attempts = input(
+    vec(
+      this.params.memoryPorts,
+      struct({ valid: bool, load: accessShape(this.records), ending: enumOf(Attempt), miss: this.Miss }),
+    ),
+  );
+  /** Stores, each with the mark that divides older loads from younger. */
+  readonly stores = input(
+    vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, ...this.Bytes.fields })),
+  );
+  readonly filled = input(fillShape(this.params.l1d.misses));
+  readonly storeLeaves = input(bool);
+  readonly committed = input(this.records.Lanes);
+  readonly restore = input(struct({ valid: bool, mark: this.ring.Pointer }));
+
+  private readonly head = reg(this.ring.Pointer);
+  private readonly end = reg(this.ring.Pointer);
+  private readonly loads = memory(this.ring.size, accessShape(this.records));
+  /** What every store is compared with. */
+  private readonly slots = reg(vec(this.ring.size, struct({ ...this.Bytes.fields, miss: this.Miss })), undefined, {
+    reset: false,
+  });
+  /** The loads whose last attempt ended in each way, indexed by `Attempt`. */
+  private readonly states = reg(vec(Attempt.AfterAStore + 1, this.Mask));
+
+  readonly tail = output(this.ring.Pointer, () => this.end.value);
+  readonly room = output(this.records.Lanes, () =>
+    Math.min(this.ring.size - this.ring.distance(this.head.value, this.end.value), this.params.width),
+  );
+
+  /** The oldest load to try again. It must be taken. */
+  readonly replay = output(struct({ valid: bool, load: accessShape(this.records) }), () => {
+    const again = this.states.value[Attempt.Again];
+    return { valid: again !== 0, load: this.loads.read(this.oldestOf(again)) };
+  });
+
+  /** The oldest load that one of `stores` has come too late for. */
+  readonly violation = output(this.records.Complaint, () => {
+    let late = 0;
+    for (const { valid, mark, word, bytes } of this.stores.value) {
+      const younger = valid ? this.states.value[Attempt.Performed] & this.ring.between(mark, this.end.value) : 0;
+      if (younger !== 0)
+        late |= younger & maskWhere(this.slots.value, (load) => load.word === word && (load.bytes & bytes) !== 0);
+    }
+    const { entry, pc } = this.loads.read(this.oldestOf(late));
+    return { valid: late !== 0, entry, pc };
+  });
+
+  override clock(): void {
+    const { ring, restore, filled } = this;
+    const states = [...this.states.value];
+    const wake = (state: Attempt, woken: number): void => {
+      states[Attempt.Again] |= states[state] & woken;
+      states[state] &= ~woken;
+    };
+
+    if (this.replay.value.valid) states[Attempt.Again] &= ~(1 << this.oldestOf(states[Attempt.Again]));
+    if (filled.value.valid) {
+      wake(
+        Attempt.AfterItsFill,
+        maskWhere(this.slots.value, ({ miss }) => miss === filled.value.miss),
+      );
+      wake(Attempt.AfterAnyFill, -1);
+    }
+    for (const { valid, load, ending, miss } of this.attempts.value) {
+      if (!valid) continue;
+      const slot = ring.index(load.marks.load);
+      this.loads.write(slot, load);
+      this.slots.next[slot] = { word: load.address >>> 2, bytes: bytesOf(load.address, load.funct3), miss };
+      states[ending] |= 1 << slot;
+    }
+    // After the attempts, since the store that one of them met may be the one that leaves.
+    if (this.storeLeaves.value) wake(Attempt.AfterAStore, -1);
+
+    const head = ring.advance(this.head.value, this.committed.value);
+    const remaining = ring.between(head, restore.value.valid ? restore.value.mark : this.end.value);
+    this.states.next = states.map((mask) => mask & remaining);
+    this.head.next = head;
+    this.end.next = restore.value.valid ? restore.value.mark : ring.advance(this.end.value, this.allocated.value);
+  }
+
+  private oldestOf(mask: number): number {
+    return mask === 0 ? 0 : this.ring.firstFrom(this.head.value, mask);
+  }
+}

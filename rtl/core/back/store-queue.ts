@@ -1,0 +1,93 @@
+import { Module, bool, input, output, reg, struct, uint, vec } from '../../hdl/index.js';
+import { maskWhere } from '../../lib/masks.js';
+import type { CoreParams } from '../config.js';
+import { Store, WordAddress } from '../memory/ports.js';
+import { Records, Word } from '../records.js';
+
+/**
+ * Stores in program order, from dispatch until the data cache has them. A load takes its data from the youngest older
+ * store that it overlaps, or waits for that store to leave if it does not have all the bytes.
+ *
+ * Latency: loads see a store from the cycle after it is `resolved`. One committed store drains in each cycle.
+ * Flush: `restore` drops the stores from its mark on. Committed stores stay.
+ */
+export class StoreQueue extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+  private readonly ring = this.records.stores;
+  private readonly Bytes = struct({ word: WordAddress, bytes: uint(4) });
+  private readonly Slot = struct({ ...this.Bytes.fields, data: Word });
+
+  readonly allocated = input(this.records.Lanes);
+  readonly resolved = input(
+    vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, store: this.Slot })),
+  );
+  /** Loads, each with the mark that divides older stores from younger. */
+  readonly searches = input(
+    vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, ...this.Bytes.fields })),
+  );
+  readonly committed = input(this.records.Lanes);
+  readonly restore = input(struct({ valid: bool, mark: this.ring.Pointer }));
+  /** The cache's answer to last cycle's `offer`. */
+  readonly stored = input(bool);
+
+  private readonly slots = reg(vec(this.ring.size, this.Slot), undefined, { reset: false });
+  private readonly known = reg(uint(this.ring.size));
+  /** In order: the oldest store, the next to offer, the oldest not committed, and the first free slot. */
+  private readonly head = reg(this.ring.Pointer);
+  private readonly unsent = reg(this.ring.Pointer);
+  private readonly speculative = reg(this.ring.Pointer);
+  private readonly end = reg(this.ring.Pointer);
+  private readonly offered = reg(struct({ valid: bool, at: this.ring.Pointer }));
+  /** The cache has just written the oldest. It stays for this cycle, since a load may have read the RAM too early. */
+  private readonly written = reg(bool);
+
+  readonly tail = output(this.ring.Pointer, () => this.end.value);
+  readonly room = output(this.records.Lanes, () =>
+    Math.min(this.ring.size - this.ring.distance(this.head.value, this.end.value), this.params.width),
+  );
+  readonly offer = output(Store, () => ({
+    valid: this.unsent.value !== this.speculative.value,
+    ...this.at(this.unsent.value),
+  }));
+  readonly leaving = output(Store, () => ({ valid: this.written.value, ...this.at(this.head.value) }));
+  /** No committed store is left. */
+  readonly drained = output(bool, () => this.head.value === this.speculative.value);
+  /** Of the oldest store that has not committed. */
+  readonly nextData = output(Word, () => this.at(this.speculative.value).data);
+
+  readonly found = output(vec(this.params.memoryPorts, struct({ overlaps: bool, covers: bool, data: Word })), () =>
+    this.searches.value.map(({ valid, mark, word, bytes }) => {
+      const older = valid ? this.known.value & this.ring.between(this.head.value, mark) : 0;
+      if (older === 0) return { overlaps: false, covers: false, data: 0 };
+      const overlapping =
+        older & maskWhere(this.slots.value, (store) => store.word === word && (store.bytes & bytes) !== 0);
+      if (overlapping === 0) return { overlaps: false, covers: false, data: 0 };
+      const youngest = this.slots.value[this.ring.lastBefore(mark, overlapping)];
+      return { overlaps: true, covers: (bytes & ~youngest.bytes) === 0, data: youngest.data };
+    }),
+  );
+
+  override clock(): void {
+    const { ring, offered, restore } = this;
+    let known = this.known.value;
+    for (const { valid, mark, store } of this.resolved.value) {
+      if (!valid) continue;
+      this.slots.next[ring.index(mark)] = store;
+      known |= 1 << ring.index(mark);
+    }
+    const head = ring.advance(this.head.value, Number(this.written.value));
+    this.known.next = known & ring.between(head, restore.value.valid ? restore.value.mark : this.end.value);
+    this.head.next = head;
+    this.speculative.next = ring.advance(this.speculative.value, this.committed.value);
+    this.end.next = restore.value.valid ? restore.value.mark : ring.advance(this.end.value, this.allocated.value);
+
+    const refused = offered.value.valid && !this.stored.value;
+    this.written.next = offered.value.valid && this.stored.value;
+    offered.next = { valid: this.offer.value.valid && !refused, at: this.unsent.value };
+    this.unsent.next = refused ? offered.value.at : ring.advance(this.unsent.value, Number(this.offer.value.valid));
+  }
+
+  private at(pointer: number): { word: number; bytes: number; data: number } {
+    return this.slots.value[this.ring.index(pointer)];
+  }
+}

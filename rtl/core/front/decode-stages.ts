@@ -1,0 +1,39 @@
+import { Module, bool, input, output, reg, struct, vec } from '../../hdl/index.js';
+import { indices } from '../../lib/masks.js';
+import type { CoreParams } from '../config.js';
+import { Decoded, Records } from '../records.js';
+import { decode } from './decode.js';
+
+/**
+ * Carries fetched groups to renaming, and decodes them on the way. All its stages move together.
+ *
+ * Latency: two advances, and one more for each of `delayStages`.
+ * Flush: empties every stage.
+ */
+export class DecodeStages extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+  private readonly Group = vec(this.params.width, this.records.Fetched);
+
+  readonly fetched = input(this.Group);
+  readonly advance = input(bool);
+  readonly flush = input(bool);
+
+  private readonly stages = indices(this.params.delayStages + 2).map(() => reg(this.Group));
+  private readonly decoded = reg(vec(this.params.width, Decoded), undefined, { reset: false });
+
+  /** The instructions at renaming, the valid ones first. */
+  readonly group = output(vec(this.params.width, struct({ fetched: this.records.Fetched, decoded: Decoded })), () =>
+    this.stages.at(-1)!.value.map((fetched, lane) => ({ fetched, decoded: this.decoded.value[lane] })),
+  );
+
+  override clock(): void {
+    const { stages } = this;
+    if (this.advance.value) {
+      stages.forEach((stage, i) => (stage.next = (i > 0 ? stages[i - 1] : this.fetched).value));
+      this.decoded.next = stages.at(-2)!.value.map(({ instruction }) => decode(instruction));
+    }
+    if (this.flush.value) {
+      for (const stage of stages) for (let lane = 0; lane < this.params.width; lane++) stage.next[lane].valid = false;
+    }
+  }
+}
