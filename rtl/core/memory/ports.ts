@@ -6,7 +6,7 @@ export const LINE_WORDS = 8;
 export const WordAddress = uint(30);
 export const Line = vec(LINE_WORDS, uint(32));
 
-const RAM = { base: 0x8000_0000, bytes: 16 << 20 };
+export const RAM = { base: 0x8000_0000, bytes: 16 << 20 };
 
 /** Only RAM is cached or fetched from. */
 export function isRam(word: number): boolean {

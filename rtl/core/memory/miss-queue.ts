@@ -1,0 +1,117 @@
+import { Module, assert, bitsFor, bool, input, output, reg, struct, uint, vec, wire } from '../../hdl/index.js';
+import type { CacheParams } from '../config.js';
+import { Geometry } from './geometry.js';
+import { Cause, LineAddress, LinkRequest, LinkResponse, Transfer } from './link.js';
+
+/** Cycles for which a write-back waits for the read port to fall idle, before it takes it from a load. */
+const PATIENCE = 3;
+
+/**
+ * The misses of the data cache. Each writes its victim back if that is dirty, then asks for its line. They take turns.
+ *
+ * Latency: a miss makes its first request in the cycle after it starts. A write-back takes two cycles or more: one to
+ * read the line, while reserving the link, and one to send it.
+ */
+export class MissQueue extends Module<CacheParams> {
+  static readonly defaults = { bytes: 4096, ways: 1, misses: 2 };
+
+  private readonly geometry = new Geometry(this.params);
+  private readonly Index = uint(bitsFor(this.params.misses - 1));
+  private readonly Claim = struct({ valid: bool, line: LineAddress, way: this.geometry.Way });
+  private readonly Work = struct({ writeBack: bool, read: bool });
+  private readonly Detail = struct({ victim: LineAddress, cause: Cause });
+
+  /** It takes the entry `free`. Without `read` it only writes back, and gets no fill. */
+  readonly start = input(struct({ ...this.Claim.fields, ...this.Work.fields, ...this.Detail.fields }));
+  /** No load wants the read port that write-backs share. */
+  readonly portIdle = input(bool);
+  readonly ready = input(bool);
+  readonly response = input(LinkResponse);
+
+  private readonly entries = reg(vec(this.params.misses, this.Claim));
+  /** What each entry has yet to send. */
+  private readonly work = reg(vec(this.params.misses, this.Work));
+  private readonly details = reg(vec(this.params.misses, this.Detail), undefined, { reset: false });
+  private readonly turn = reg(this.Index);
+  private readonly waited = reg(uint(bitsFor(PATIENCE)));
+  /** The victim of the entry whose turn it is was read in the last cycle. */
+  private readonly victimRead = reg(bool);
+  /** Entries that await a line. */
+  private readonly awaited = reg(uint(bitsFor(this.params.misses)));
+
+  readonly claims = output(vec(this.params.misses, this.Claim), () => this.entries.value);
+  readonly free = output(struct({ valid: bool, index: this.Index }), () => {
+    const index = this.entries.value.findIndex(({ valid }) => !valid);
+    return { valid: index >= 0, index: Math.max(0, index) };
+  });
+  /** A fill comes in this cycle or a later one. */
+  readonly expecting = output(bool, () => this.awaited.value > 0);
+  readonly writingBack = output(bool, () => this.work.value.some(({ writeBack }) => writeBack));
+
+  /** The line that arrives in this cycle. */
+  readonly fill = output(struct({ ...this.Claim.fields, index: this.Index }), () => {
+    const { valid, tag } = this.response.value;
+    const index = valid ? tag : 0;
+    return { ...this.entries.value[index], valid, index };
+  });
+
+  /** The first entry from `turn` on that has something to send, or else the first of all. */
+  private readonly sender = wire(this.Index, () => {
+    const busy = this.work.value.map(({ writeBack, read }) => writeBack || read);
+    if (!busy.includes(true)) return 0;
+    const ahead = busy.findIndex((isBusy, i) => isBusy && i >= this.turn.value);
+    return ahead >= 0 ? ahead : busy.indexOf(true);
+  });
+
+  readonly request = output(LinkRequest, () => {
+    const tag = this.sender.value;
+    const { writeBack, read } = this.work.value[tag];
+    const { victim, cause } = this.details.value[tag];
+    const { line } = this.entries.value[tag];
+    if (!writeBack) return { transfer: read ? Transfer.Read : Transfer.None, tag, line, cause };
+    const transfer = this.victimRead.value ? Transfer.Write : Transfer.Reserve;
+    return { transfer, tag, line: this.geometry.lineAt(this.geometry.tagOf(victim), this.geometry.setOf(line)), cause };
+  });
+
+  /** The line to read from the data array. */
+  readonly evict = output(struct({ valid: bool, set: this.geometry.Set, way: this.geometry.Way }), () => {
+    const { line, way } = this.entries.value[this.sender.value];
+    const reserved = this.request.value.transfer === Transfer.Reserve && this.ready.value;
+    const valid = reserved && (this.portIdle.value || this.waited.value === PATIENCE);
+    return { valid, set: this.geometry.setOf(line), way };
+  });
+
+  override clock(): void {
+    this.send();
+    const fill = this.fill.value;
+    if (fill.valid) this.entries.next[fill.index].valid = false;
+
+    const { valid, line, way, writeBack, read, victim, cause } = this.start.value;
+    if (valid) {
+      const { index } = this.free.value;
+      this.entries.next[index] = { valid, line, way };
+      this.work.next[index] = { writeBack, read };
+      this.details.next[index] = { victim, cause };
+    }
+    this.awaited.next = this.awaited.value + Number(valid && read) - Number(fill.valid);
+  }
+
+  private send(): void {
+    const { transfer } = this.request.value;
+    this.victimRead.next = this.evict.value.valid;
+    if (transfer === Transfer.None) return;
+    const sender = this.sender.value;
+    this.turn.next = sender;
+    if (transfer === Transfer.Reserve) {
+      this.waited.next = Math.min(PATIENCE, this.waited.value + 1);
+    } else if (transfer === Transfer.Write) {
+      assert(this.ready.value, 'the next level refused a write that it had reserved');
+      this.waited.next = 0;
+      this.work.next[sender].writeBack = false;
+      if (!this.work.value[sender].read) this.entries.next[sender].valid = false;
+    } else if (this.ready.value) {
+      this.work.next[sender].read = false;
+      this.turn.next = sender + 1;
+    }
+  }
+}
