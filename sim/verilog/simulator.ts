@@ -27,8 +27,10 @@ export interface VerilogJob {
   readonly registers: readonly Pin[];
 }
 
-/** How long a compiler may take. One that unrolls an endless loop shows no sign of it. */
-export const COMPILE_SECONDS = 600;
+/** How long a compiler may take, since one that unrolls an endless loop shows no sign of it. */
+export function compileSeconds({ files }: VerilogJob): number {
+  return 120 + Math.floor(files.reduce((sum, { text }) => sum + text.length, 0) / 1000);
+}
 
 export interface EngineOptions {
   /** How long a tool may go without progress before it is taken to be in an endless loop. */

@@ -32,9 +32,7 @@ export async function synthesize({ top, files }: Source, { luts = false } = {}) 
     `synth_ice40 -top ${top} -run :coarse`,
     'tee -q -o early.json stat -json',
     'opt_expr; opt_clean; tee -q -o check.txt check',
-    `synth_ice40 -top ${top} -run coarse:map_ram`,
-    // Before the RAMs are mapped, since Yosys leaves their spare pins undriven.
-    `synth_ice40 -top ${top} -run map_ram:map_ffram`,
+    `synth_ice40 -top ${top} -run coarse:map_ffram`,
     'tee -q -o memories.txt select -list t:$mem_v2',
     ...(luts ? [`synth_ice40 -top ${top} -run map_ffram:`] : []),
     'tee -q -o late.json stat -json',

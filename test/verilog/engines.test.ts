@@ -135,6 +135,12 @@ describe.for(['wasm', 'icarus'] as const)('%s', (engine) => {
     expect((await refusalOf(engine, job, engine === 'icarus' ? 3 : undefined)).cure).toContain('loop');
   });
 
+  test('refuses a for loop that never ends', async (context) => {
+    needsEngine(context, engine);
+    const body = 'reg r; integer i; always @(posedge clk) for (i = 0; i < 1; i = i + 0) r = x;';
+    expect((await refusalOf(engine, design({ inputs: { x: 1 } }, body), 2)).cure).toContain('never ends');
+  });
+
   test('refuses to end during reset', async (context) => {
     needsEngine(context, engine);
     const job = design({}, 'always @(posedge clk) begin $display("Assertion failed in %m: early"); $finish; end');

@@ -1,5 +1,5 @@
 // The icarus engine: Icarus Verilog, which also tells which bits are X or Z.
-import { COMPILE_SECONDS, frameLength, limbsFor, type EngineOptions, type Pin, type Samples } from '../simulator.js';
+import { compileSeconds, frameLength, limbsFor, type EngineOptions, type Pin, type Samples } from '../simulator.js';
 import type { VerilogJob, VerilogSimulator } from '../simulator.js';
 import { BENCH, Bench } from './bench.js';
 import { startSession } from './session.js';
@@ -48,7 +48,7 @@ export function startIcarus(job: VerilogJob, { stallSeconds }: EngineOptions): P
     bench.write(workspace, 'bench/icarus.v', source);
     const [include, ...files] = bench.files;
     const args = ['-g2005', '-s', BENCH.module, '-o', program, include, source, ...files];
-    const { ok, how, output } = await workspace.run('iverilog', args, stallSeconds ?? COMPILE_SECONDS);
+    const { ok, how, output } = await workspace.run('iverilog', args, compileSeconds(job));
     if (ok) return ['vvp', '-n', program];
     const errors = output.split('\n').filter((line) => line && !/warning:|^\S+ +: /.test(line));
     throw bench.refusal(name, errors.find((line) => bench.sources.siteIn(line)) ?? errors[0] ?? `it ${how}`);

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { render } from '../../../gen/templates.js';
 import {
-  COMPILE_SECONDS,
+  compileSeconds,
   frameLength,
   type EngineOptions,
   type Samples,
@@ -47,7 +47,7 @@ export function startVerilator(job: VerilogJob, { stallSeconds }: EngineOptions)
     bench.write(workspace, 'bench/verilator.sv', source);
     workspace.write('main.cpp', render('bench/verilator.cpp', bench.view));
     const args = [...VERILATE, '--top-module', BENCH.module, source, ...bench.files, 'main.cpp'];
-    const verilated = await workspace.run('verilator', args, COMPILE_SECONDS);
+    const verilated = await workspace.run('verilator', args, compileSeconds(job));
     if (!verilated.ok) throw bench.refusal(name, /^%Error.*/m.exec(verilated.output)?.[0] ?? `it ${verilated.how}`);
     await workspace.run('g++', ['--version']);
     const made = await workspace.run('make', [...MAKE, `-j${availableParallelism()}`]);

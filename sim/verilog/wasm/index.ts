@@ -1,5 +1,5 @@
 // The wasm engine: Yosys elaborates the Verilog, and its netlists are turned into a WebAssembly module.
-import { COMPILE_SECONDS, type EngineOptions, type VerilogJob, type VerilogSimulator } from '../simulator.js';
+import { compileSeconds, type EngineOptions, type VerilogJob, type VerilogSimulator } from '../simulator.js';
 import { Sources } from '../sources.js';
 import { compile } from './compile.js';
 import { elaborate } from './elaborate.js';
@@ -7,6 +7,6 @@ import { Machine } from './machine.js';
 
 export async function startWasm(job: VerilogJob, { stallSeconds }: EngineOptions): Promise<VerilogSimulator> {
   const sources = new Sources(job.files);
-  const elaboration = await elaborate(sources, job.top, stallSeconds ?? COMPILE_SECONDS);
+  const elaboration = await elaborate(sources, job.top, stallSeconds ?? compileSeconds(job));
   return new Machine(compile(elaboration, job, sources), job, sources);
 }
