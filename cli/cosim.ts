@@ -2,8 +2,9 @@
 import type { Command } from 'commander';
 import type { Toggles } from '../sim/cosim/activity.js';
 import { DEFAULT_AGAINST, cosimulate } from '../sim/cosim/cosimulate.js';
+import { defaultEngineOf } from '../sim/designs.js';
 import { Mismatch, listSome } from '../sim/run/mismatch.js';
-import { DEFAULT_ENGINE, MODEL_ENGINES, type ModelEngine } from '../sim/run/model.js';
+import { MODEL_ENGINES, type ModelEngine } from '../sim/run/model.js';
 import { readVerilog } from '../sim/run/verilog-folder.js';
 import { verilogOf } from '../sim/run/verilog-run.js';
 import { VERILOG_ENGINES, type VerilogEngine } from '../sim/verilog/simulator.js';
@@ -13,7 +14,7 @@ import type { InputFlags } from './design.js';
 import { Outcome, count } from './output.js';
 
 interface CosimFlags extends InputFlags {
-  readonly engine: ModelEngine;
+  readonly engine?: ModelEngine;
   readonly against: VerilogEngine;
   readonly verilog?: string;
 }
@@ -21,13 +22,13 @@ interface CosimFlags extends InputFlags {
 export function addCosimCommand(program: Command): void {
   addInputFlags(designCommand(program, 'cosim', 'compare a design with its Verilog, cycle by cycle'))
     .addOption(engineOption('--against', VERILOG_ENGINES, DEFAULT_AGAINST))
-    .addOption(engineOption('--engine', MODEL_ENGINES, DEFAULT_ENGINE))
+    .addOption(engineOption('--engine', MODEL_ENGINES))
     .option('--verilog <folder>', 'check the files in this folder instead of fresh ones')
     .action((name: string, flags: CosimFlags) => Outcome.of(flags, (outcome) => cosim(name, flags, outcome)));
 }
 
 async function cosim(name: string, flags: CosimFlags, outcome: Outcome): Promise<string[]> {
-  const { engine, against } = flags;
+  const { engine = defaultEngineOf(name), against } = flags;
   // Yosys starts on another core while the design is translated.
   if (against === 'wasm') preloadYosys();
   const design = await build(name, flags, outcome);
@@ -63,9 +64,16 @@ function describeToggles(kind: string, { bits, toggled, idle }: Toggles): string
   return [`  ${share} (${Math.floor((100 * toggled) / bits)}%)${still}`];
 }
 
-function notesOn({ saved, unsaved }: Mismatch, name: string, { set = [], against, verilog }: CosimFlags): string[] {
+function notesOn({ saved, unsaved }: Mismatch, name: string, flags: CosimFlags): string[] {
+  const { core, set = [], against, verilog } = flags;
   if (!saved) return unsaved ? [`The stimulus and waveform were not saved: ${unsaved}.`] : [];
-  const words = [name, ...set.flatMap((each) => ['--set', each]), '--against', against];
+  const words = [
+    name,
+    ...(core ? ['--core', core] : []),
+    ...set.flatMap((each) => ['--set', each]),
+    '--against',
+    against,
+  ];
   words.push(...(verilog === undefined ? [] : ['--verilog', verilog]), '--stimulus', saved.stimulus);
   const quoted = words.map((word) => (/^[\w./=#,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`));
   return [`Waveform: ${saved.waveform}`, `Replay:   nanotrace cosim ${quoted.join(' ')}`];

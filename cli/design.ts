@@ -4,9 +4,10 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
 import type { Module } from '../rtl/hdl/module.js';
 import { designOf } from '../sim/compiled/programs.js';
-import { openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
+import { CORE_NAMES, DEFAULT_CORE } from '../sim/core/configurations.js';
+import { defaultEngineOf, openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
 import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
-import { isFailedAssertion } from '../sim/run/model.js';
+import { DEFAULT_ENGINE, isFailedAssertion } from '../sim/run/model.js';
 import { requireEngine } from '../sim/run/simulate.js';
 import { parseLiteral } from '../sim/stimulus/literals.js';
 import { parseWindow, type Selection } from '../sim/waveform/selection.js';
@@ -14,6 +15,8 @@ import { count, table, type Outcome } from './output.js';
 
 export interface DesignFlags {
   readonly set?: string[];
+  readonly core?: string;
+  readonly with?: string[];
   readonly json?: boolean;
 }
 
@@ -27,15 +30,23 @@ export interface InputFlags extends DesignFlags, Selection {
 }
 
 export function designCommand(program: Command, name: string, description: string): Command {
-  return program
-    .command(name)
-    .description(description)
-    .argument('<design>', 'a built-in name, file.ts or file.ts#Class')
-    .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each])
-    .option('--json', 'print one JSON object');
+  const command = program.command(name).description(description);
+  command.argument('<design>', 'a built-in name, file.ts or file.ts#Class');
+  return addParameterFlags(command).option('--json', 'print one JSON object');
 }
 
-function wholeNumber(least: number): (text: string) => number {
+export function addParameterFlags(command: Command): Command {
+  return command
+    .option('--core <name>', `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE})`)
+    .addOption(new Option('--with <mechanisms>').argParser(commaList).hideHelp())
+    .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each]);
+}
+
+function commaList(text: string, all: string[] = []): string[] {
+  return [...all, ...text.split(',')];
+}
+
+export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
     const value = Number(/^\d+e\d+$/.test(text) ? text : parseLiteral(text)?.value);
     if (Number.isSafeInteger(value) && value >= least) return value;
@@ -48,24 +59,21 @@ export function addInputFlags(command: Command): Command {
   return command
     .option('--stimulus <file>', 'a CSV file of inputs and expected outputs; - for standard input')
     .addOption(
-      new Option('--program <program>', 'a workload or ELF file to feed through reuse-unit').conflicts('stimulus'),
+      new Option('--program <program>', 'a workload, ELF file or C file, for core or reuse-unit').conflicts('stimulus'),
     )
     .addOption(new Option('--random', "random input, not the design's traffic").conflicts(['stimulus', 'program']))
     .option('--cycles <n>', cycles, wholeNumber(1))
     .option('--seed <n>', 'for traffic and random input', wholeNumber(0), DEFAULT_SEED)
     .option('--vcd <file>', 'write a waveform')
     .option('--vcd-cycles <first..last>', 'only these cycles in the waveform', parseWindow)
-    .option(
-      '--vcd-signals <paths>',
-      'only these instances, signals or fields; * stands for any text',
-      (text, all: string[] = []) => [...all, ...text.split(',')],
-    );
+    .option('--vcd-signals <paths>', 'only these instances, signals or fields; * stands for any text', commaList);
 }
 
-export function engineOption(flag: string, engines: readonly string[], fallback: string): Option {
-  return new Option(`${flag} <engine>`, engines.join(', '))
-    .argParser((name) => requireEngine(name, engines))
-    .default(fallback, fallback);
+/** Without a `fallback`, the design chooses. */
+export function engineOption(flag: string, engines: readonly string[], fallback?: string): Option {
+  const chosen = fallback ? '' : ` (default: ${DEFAULT_ENGINE}, but ${defaultEngineOf('core')} for core)`;
+  const option = new Option(`${flag} <engine>`, engines.join(', ') + chosen);
+  return option.argParser((name) => requireEngine(name, engines)).default(fallback, fallback);
 }
 
 /** Every command translates, so that none accepts what is not hardware. With `compile`, the cache may vouch for that. */
@@ -141,7 +149,8 @@ const MOST_FIGURES = 60;
 /** Figures under a title; nothing if there are none. */
 export function section(title: string, figures: Readonly<Record<string, unknown>>): string[] {
   const entries = Object.entries(figures);
-  const show = (value: unknown): string => (typeof value === 'number' ? value.toLocaleString('en-US') : String(value));
+  const show = (value: unknown): string =>
+    typeof value === 'number' ? value.toLocaleString('en-US') : String(value).trimEnd().replaceAll('\n', '\n    ');
   const rows = table(entries.slice(0, MOST_FIGURES).map(([name, value]) => [name, show(value)]));
   if (entries.length > MOST_FIGURES) rows.push(`  and ${entries.length - MOST_FIGURES} more, which --json gives`);
   return rows.length > 0 ? [title, ...rows] : [];

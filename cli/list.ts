@@ -1,6 +1,7 @@
-// nanotrace list: the built-in designs with their parameters, and the workloads.
+// nanotrace list: the built-in designs with their parameters, the cores and the workloads.
 import type { Command } from 'commander';
 import { describeRule } from '../rtl/hdl/parameters.js';
+import { CORE_NAMES, coreParams, describeCore } from '../sim/core/configurations.js';
 import { listDesigns } from '../sim/designs.js';
 import { listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
@@ -9,7 +10,7 @@ import { Outcome, table } from './output.js';
 export function addListCommand(program: Command): void {
   program
     .command('list')
-    .description('list the built-in designs, their parameters, and the workloads')
+    .description('list the built-in designs, their parameters, the cores and the workloads')
     .option('--json', 'print one JSON object')
     .action((flags: { json?: boolean }) => Outcome.of(flags, list));
 }
@@ -22,8 +23,13 @@ async function list(outcome: Outcome): Promise<string[]> {
     params: moduleClass.defaults,
     rules: moduleClass.parameterRules,
   }));
+  const cores = CORE_NAMES.map((name) => ({
+    name,
+    description: describeCore(coreParams(name)),
+    params: coreParams(name),
+  }));
   const workloads = listWorkloads();
-  Object.assign(outcome.facts, { designs, workloads });
+  Object.assign(outcome.facts, { designs, cores, workloads });
 
   const designLines = designs.flatMap(({ name, description, params, rules }) => {
     const rows = flattenParameters(params).map(([path, value]) => [
@@ -35,6 +41,9 @@ async function list(outcome: Outcome): Promise<string[]> {
   return [
     'Designs, for sim, emit and cosim. Change a parameter with --set name=value.',
     ...designLines,
+    '',
+    'Cores, for --core.',
+    ...table(cores.map(({ name, description }) => [name, description])),
     '',
     'Workloads, for run and --program.',
     ...table(workloads.map(({ name, description }) => [name, description])),

@@ -1,14 +1,30 @@
 // nanotrace run: a RISC-V program, with its console on stdout and its exit status as the command's.
 import { constants } from 'node:os';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Command } from 'commander';
 import { formatDiagnostic } from '../gen/diagnostics.js';
 import { KitError, Refusal } from '../rtl/hdl/errors.js';
-import { type Program, type RunResult, describeAddress, loadProgram, runProgram } from '../sim/riscv/index.js';
+import { DEFAULT_CORE } from '../sim/core/configurations.js';
+import { openCore } from '../sim/core/open.js';
+import { runOnCore, type CoreRunResult } from '../sim/core/run.js';
+import {
+  type Program,
+  type RunOptions,
+  type RunResult,
+  describeAddress,
+  loadProgram,
+  runProgram,
+} from '../sim/riscv/index.js';
+import type { ModelEngine } from '../sim/run/model.js';
+import { addParameterFlags, engineOption, wholeNumber, type DesignFlags } from './design.js';
+import { count } from './output.js';
+import { Progress, describeStats } from './run-summary.js';
 
-interface RunFlags {
-  readonly engine: string;
+const ENGINES = ['compiled', 'direct', 'iss'] as const;
+
+interface RunFlags extends DesignFlags {
+  readonly engine: (typeof ENGINES)[number];
+  readonly check?: boolean;
   readonly maxCycles?: number;
-  readonly json?: boolean;
 }
 
 /** The low statuses belong to the program, so every failure of the command itself gets this one. */
@@ -20,21 +36,21 @@ const PIPE_CLOSED = 128 + constants.signals.SIGPIPE;
 const LARGEST_JSON_OUTPUT = 32 << 20;
 
 export function addRunCommand(program: Command): void {
-  program
-    .command('run')
-    .description('run a RISC-V program and pass on its exit status')
-    .argument('<program>', "a workload's name or an ELF file")
-    .addOption(new Option('--engine <engine>', 'iss is the instruction-set model').choices(['iss']).default('iss'))
-    .option('--max-cycles <n>', 'fail if the program has not exited after this many cycles', parseCycles)
+  addParameterFlags(program.command('run'))
+    .description('run a RISC-V program on the core and pass on its exit status')
+    .argument('<program...>', "a workload's name, an ELF file, or C and assembly files")
+    .addOption(engineOption('--engine', ENGINES, 'compiled'))
+    .option('--check', 'compare every retirement with the instruction-set model, which --engine iss runs alone')
+    .option('--max-cycles <n>', 'fail if the program has not exited after this many cycles', wholeNumber(1))
     .option('--json', 'print one JSON object, with the console output inside it')
     .addHelpText(
       'after',
       `\nThe exit status is the program's own, or ${OWN_FAILURE} if it could not be run to its end.`,
     )
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : OWN_FAILURE))
-    .action(async (name: string, flags: RunFlags) => {
+    .action(async (names: string[], flags: RunFlags) => {
       try {
-        process.exitCode = await run(loadProgram(name), flags);
+        process.exitCode = await run(loadProgram(names, { onWarnings: console.error }), flags);
       } catch (error) {
         console.error(error instanceof KitError ? formatDiagnostic(error) : error);
         process.exitCode = OWN_FAILURE;
@@ -42,33 +58,83 @@ export function addRunCommand(program: Command): void {
     });
 }
 
-function parseCycles(text: string): number {
-  const cycles = Number(text);
-  if (Number.isSafeInteger(cycles) && cycles > 0) return cycles;
-  throw new InvalidArgumentError('Give a whole number of at least 1.');
+interface Run {
+  readonly result: RunResult | CoreRunResult;
+  readonly config: object;
+  /** Lines to print under a failure, and under the summary. */
+  readonly notes: readonly string[];
+  readonly figures: readonly string[];
 }
 
-async function run(program: Program, { engine, maxCycles, json }: RunFlags): Promise<number> {
-  const interruption = new AbortController();
-  // Only once: if a stalled reader keeps the run from ending, a second Ctrl-C kills it.
-  process.once('SIGINT', () => interruption.abort());
+async function run(program: Program, flags: RunFlags): Promise<number> {
+  const { engine, maxCycles, json } = flags;
   process.stdout.prependListener('error', leaveOnWriteError);
-
+  const progress = new Progress();
   const kept = new KeptOutput();
-  const onOutput = json ? (bytes: Uint8Array) => kept.add(bytes) : write;
-  const result = await runProgram(program, { maxCycles, signal: interruption.signal, onOutput });
+  const onOutput = json
+    ? (bytes: Uint8Array) => kept.add(bytes)
+    : (bytes: Uint8Array) => (progress.before(bytes), write(bytes));
+  const running =
+    engine === 'iss' ? onModel(program, flags, onOutput) : onCore(program, { ...flags, engine }, onOutput, progress);
+  const { result, config, notes, figures } = await running.finally(() => progress.end());
 
   const { failure, cycles, instructions, stats } = result;
   const exitCode = result.exitCode ?? (failure ? OWN_FAILURE : INTERRUPTED);
+  const ipc = cycles === 0 ? 0 : instructions / cycles;
   if (json) {
-    const ipc = cycles === 0 ? 0 : instructions / cycles;
-    const config = { program: program.name, engine, maxCycles };
-    const report = { exitCode, stdout: kept.text, cycles, instructions, ipc, stats, config, error: failure?.message };
-    await write(`${JSON.stringify(report, undefined, 2)}\n`);
+    const report = { exitCode, stdout: kept.text, cycles, instructions, ipc, stats };
+    const rest = { config: { program: program.name, engine, maxCycles, ...config }, error: failure?.message };
+    await write(`${JSON.stringify({ ...report, ...rest }, undefined, 2)}\n`);
   }
-  if (failure) console.error(formatDiagnostic(failure));
-  console.error(summarize(program, result));
+  if (failure) console.error([formatDiagnostic(failure), ...notes.map((note) => `  ${note}`)].join('\n'));
+  const summary = summarize(program, result) + (engine === 'iss' ? '' : `, IPC ${ipc.toFixed(2)}`);
+  console.error([summary, ...figures].join('\n'));
   return exitCode & 0xff;
+}
+
+/** Only once: if a stalled reader keeps the run from ending, a second Ctrl-C kills it. */
+function catchInterrupt(): AbortSignal {
+  const interruption = new AbortController();
+  process.once('SIGINT', () => interruption.abort());
+  return interruption.signal;
+}
+
+async function onModel(program: Program, flags: RunFlags, onOutput: RunOptions['onOutput']): Promise<Run> {
+  const misplaced = (['core', 'with', 'set', 'check'] as const).find((flag) => flags[flag] !== undefined);
+  if (misplaced) {
+    throw new Refusal(`--${misplaced} is for the core, and --engine iss runs none`, {
+      cure: 'Leave out one of the two.',
+    });
+  }
+  const result = await runProgram(program, { maxCycles: flags.maxCycles, signal: catchInterrupt(), onOutput });
+  return { result, config: {}, notes: [], figures: [] };
+}
+
+async function onCore(
+  program: Program,
+  flags: RunFlags & { readonly engine: ModelEngine },
+  onOutput: RunOptions['onOutput'],
+  progress: Progress,
+): Promise<Run> {
+  const { core = DEFAULT_CORE, set, engine, check = false, maxCycles } = flags;
+  progress.say(`Building the ${core} core`);
+  const top = await openCore({ core, with: flags.with, set, engine });
+  const onProgress = progress.update.bind(progress);
+  const result = await runOnCore(top, program, {
+    engine,
+    check,
+    maxCycles,
+    signal: catchInterrupt(),
+    onOutput,
+    onProgress,
+  });
+  const checked = check ? ['  Every retirement agrees with the instruction-set model'] : [];
+  return {
+    result,
+    config: { core, check, ...top.params },
+    notes: check ? result.history : ['With --check, this message shows the instructions that led here.'],
+    figures: result.failure ? [] : [...describeStats(result.stats, top.params, result.cycles), ...checked],
+  };
 }
 
 class KeptOutput {
@@ -101,8 +167,7 @@ function leaveOnWriteError(error: NodeJS.ErrnoException): never {
   process.exit(OWN_FAILURE);
 }
 
-function summarize(program: Program, { exitCode, failure, pc, cycles, instructions }: RunResult): string {
-  const count = (n: number, noun: string): string => `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+function summarize(program: Program, { exitCode, failure, pc, cycles, instructions }: Run['result']): string {
   const stopped = failure ? 'stopped' : `interrupted at pc ${describeAddress(program, pc)}`;
   const ending = exitCode === undefined ? stopped : `exit status ${exitCode}`;
   return `${program.name}: ${ending} after ${count(instructions, 'instruction')} in ${count(cycles, 'cycle')}`;

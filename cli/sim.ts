@@ -1,25 +1,25 @@
 // nanotrace sim: runs a design in one engine.
 import { Option, type Command } from 'commander';
-import { DEFAULT_ENGINE } from '../sim/run/model.js';
+import { defaultEngineOf } from '../sim/designs.js';
 import { ENGINES, simulate, type Engine } from '../sim/run/simulate.js';
 import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
 import type { InputFlags } from './design.js';
 import { Outcome, print } from './output.js';
 
 interface SimFlags extends InputFlags {
-  readonly engine: Engine;
+  readonly engine?: Engine;
   readonly csv?: boolean;
 }
 
 export function addSimCommand(program: Command): void {
   addInputFlags(designCommand(program, 'sim', 'simulate a design'))
-    .addOption(engineOption('--engine', ENGINES, DEFAULT_ENGINE))
+    .addOption(engineOption('--engine', ENGINES))
     .addOption(new Option('--csv', 'print every cycle, in the format of a stimulus').conflicts('json'))
     .action((name: string, flags: SimFlags) => Outcome.of(flags, (outcome) => sim(name, flags, outcome)));
 }
 
 async function sim(name: string, flags: SimFlags, outcome: Outcome): Promise<string[]> {
-  const { engine } = flags;
+  const { engine = defaultEngineOf(name) } = flags;
   const compile = engine === 'compiled' ? { showsWires: flags.vcd !== undefined } : undefined;
   const design = await build(name, { ...flags, compile }, outcome);
   const csv = flags.csv ? print : undefined;

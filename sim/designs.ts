@@ -4,10 +4,13 @@ import type { Diagnostic } from '../gen/diagnostics.js';
 import type { LoadedDesign } from '../gen/load/loader.js';
 import { packagePath } from '../gen/paths.js';
 import { suggest } from '../gen/suggest.js';
+import type { CoreParams } from '../rtl/core/config.js';
 import { Refusal } from '../rtl/hdl/errors.js';
 import { Module, type ModuleClass } from '../rtl/hdl/module.js';
 import type { Traffic } from './bench/traffic.js';
 import { openCompiled, type Request } from './compiled/cache.js';
+import { coreParams } from './core/configurations.js';
+import { DEFAULT_ENGINE, type ModelEngine } from './run/model.js';
 import { overridesFrom } from './run/settings.js';
 
 type AnyTraffic = Traffic<Module<object>>;
@@ -26,7 +29,14 @@ async function reuseProgram(nameOrPath: string): Promise<AnyTraffic> {
   return programTraffic(loadProgram(nameOrPath)) as AnyTraffic;
 }
 
+async function coreProgram(nameOrPath: string): Promise<AnyTraffic> {
+  const program = (await import('./riscv/index.js')).loadProgram(nameOrPath);
+  const { programSession } = await import('./core/traffic.js');
+  return (params) => programSession(program, params as CoreParams) as ReturnType<AnyTraffic>;
+}
+
 const BUILT_INS = new Map<string, BuiltIn>([
+  ['core', { folder: 'core', description: 'An out-of-order RV32IM processor', onProgram: coreProgram }],
   ['nanotrap-fifo', { folder: 'assist', description: 'Turns hardware events into nanothreads' }],
   ['banked-registers', { folder: 'assist', description: 'A register file with shared and private banks' }],
   ['memo-table-g', { folder: 'reuse', description: 'The table of single instructions and their results' }],
@@ -59,6 +69,9 @@ export interface OpenDesign {
 export interface DesignOptions {
   /** Parameters, each as `path=value`. */
   readonly set?: readonly string[];
+  /** For the design `core`: the named configuration that `set` changes, and the mechanisms to add. */
+  readonly core?: string;
+  readonly with?: readonly string[];
   /** A workload or ELF file, whose instruction stream becomes the traffic. */
   readonly program?: string;
   /** Compiles it too, or takes it from the cache. A waveform or a test bench needs `showsWires`. */
@@ -76,10 +89,21 @@ export function listDesigns(): Promise<DesignSummary[]> {
   );
 }
 
-export async function openDesign(
-  design: string,
-  { set = [], program, compile }: DesignOptions = {},
-): Promise<OpenDesign> {
+/** The core is too large for `direct` to be of use unasked. */
+export function defaultEngineOf(design: string): ModelEngine {
+  return design === 'core' ? 'compiled' : DEFAULT_ENGINE;
+}
+
+/** The parameters that settings change, if they are not the class's own defaults. */
+function presetOf(design: string, { core, with: mechanisms }: DesignOptions): object | undefined {
+  if (design === 'core') return coreParams(core, mechanisms);
+  if (core === undefined && mechanisms === undefined) return undefined;
+  const flag = core === undefined ? '--with' : '--core';
+  throw new Refusal(`${flag} is for the design core, not for ${design}`, { cure: 'Use --set for its parameters.' });
+}
+
+export async function openDesign(design: string, options: DesignOptions = {}): Promise<OpenDesign> {
+  const { set = [], program, compile } = options;
   const builtIn = BUILT_INS.get(design);
   const [path, className] = builtIn ? [packagePath('rtl', builtIn.folder, `${design}.ts`)] : locate(design);
   if (program !== undefined && !builtIn?.onProgram) {
@@ -88,13 +112,18 @@ export async function openDesign(
       cure: `Leave out --program, or choose ${able.join(' or ')}.`,
     });
   }
+  const preset = presetOf(design, options);
   const own = builtIn && (await (program === undefined ? trafficOf(design) : builtIn.onProgram!(program)));
-  const build: Request['build'] = (moduleClass, construct) =>
-    construct(
-      moduleClass,
-      overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params),
-    );
-  const request = { path, className, settings: set, showsWires: compile?.showsWires ?? false, build };
+  const build: Request['build'] = (moduleClass, construct) => {
+    const make = (overrides: object): Module<object> => construct(moduleClass, { ...preset, ...overrides });
+    const base = { name: moduleClass.name, defaults: preset ?? moduleClass.defaults };
+    return make(overridesFrom(base, set, (some) => (preset ? { ...preset, ...some } : make(some).params)));
+  };
+  // The hardware of a core does not depend on the latency of its bench, so one compiled core serves for all.
+  const settings = preset
+    ? [JSON.stringify(preset), ...set.filter((each) => !each.startsWith('memory.latency='))]
+    : set;
+  const request = { path, className, settings, showsWires: compile?.showsWires ?? false, build };
   const { exports, ...opened } = await (compile ? openCompiled(request) : openFresh(request));
   return { ...opened, traffic: own ?? (exports.traffic as AnyTraffic | undefined) };
 }

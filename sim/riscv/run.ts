@@ -56,8 +56,11 @@ function runSlice(hart: Hart, maxCycles: number): SimulationError | undefined {
     throw error;
   }
   if (hart.exited || platform.cycle < maxCycles) return undefined;
-  const where = describeAddress(platform.program, hart.pc);
-  return new SimulationError(`--max-cycles ${maxCycles} reached at pc ${where}`, {
+  return outOfCycles(platform.program, maxCycles, hart.pc);
+}
+
+export function outOfCycles(program: Program, maxCycles: number, pc: number): SimulationError {
+  return new SimulationError(`--max-cycles ${maxCycles} reached at pc ${describeAddress(program, pc)}`, {
     cure: 'Raise the limit. If the program should have ended, check that it exits through the exit device or tohost.',
   });
 }

@@ -1,7 +1,6 @@
 // Parameters from text: `cache.ways=4`, read as the type of the default that it replaces.
 import { suggest } from '../../gen/suggest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
-import type { ModuleClass } from '../../rtl/hdl/module.js';
 import { parseLiteral } from '../stimulus/literals.js';
 
 type Nest = Record<string, unknown>;
@@ -34,7 +33,7 @@ function parseSetting(setting: string): Setting {
  * rest, as from a preset. For the same reason a part is set within the object that `paramsWith` gives for the others.
  */
 export function overridesFrom(
-  { name, defaults }: ModuleClass,
+  { name, defaults }: { readonly name: string; readonly defaults: object },
   texts: readonly string[],
   paramsWith: (overrides: object) => object,
 ): object {

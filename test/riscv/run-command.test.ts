@@ -15,10 +15,10 @@ writeFileSync(join(cwd, 'trap.elf'), link(ecall));
 writeFileSync(join(cwd, 'text.elf'), 'hello');
 
 const run = (...args: string[]) =>
-  spawnSync('node', [packagePath('bin', 'nanotrace.js'), 'run', ...args], { cwd, encoding: 'utf8' });
+  spawnSync('node', [packagePath('bin', 'nanotrace.js'), 'run', '--engine', 'iss', ...args], { cwd, encoding: 'utf8' });
 
 test("stdout and the exit status are the program's own", () => {
-  expect(run('seven.elf', '--engine', 'iss')).toMatchObject({
+  expect(run('seven.elf')).toMatchObject({
     status: 7,
     stdout: 'hi\n',
     stderr: 'seven.elf: exit status 7 after 20 instructions in 20 cycles\n',

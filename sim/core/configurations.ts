@@ -1,0 +1,33 @@
+// The named cores, and the mechanisms that can be added to them.
+import { suggest } from '../../gen/suggest.js';
+import { CORES, type CoreName, type CoreParams } from '../../rtl/core/config.js';
+import { Refusal } from '../../rtl/hdl/errors.js';
+
+export const CORE_NAMES = Object.keys(CORES) as CoreName[];
+export const DEFAULT_CORE: CoreName = 'base';
+
+export function coreParams(name: string = DEFAULT_CORE, mechanisms: readonly string[] = []): CoreParams {
+  if (!Object.hasOwn(CORES, name)) throw new Refusal(`there is no core '${name}'`, { cure: suggest(name, CORE_NAMES) });
+  if (mechanisms.length > 0) {
+    throw new Refusal(`the core cannot be built with ${mechanisms.join(', ')}: it takes no mechanisms yet`, {
+      cure: 'Leave out --with. `nanotrace sim reuse-unit --program P` runs the reuse blocks on their own.',
+    });
+  }
+  return CORES[name as CoreName];
+}
+
+/** `2 wide, window 32, 2 ALUs, …` */
+export function describeCore({ width, window, alus, memoryPorts, l1d, l2, l3, memory }: CoreParams): string {
+  const size = (bytes: number): string => (bytes >= 1 << 20 ? `${bytes / 2 ** 20} MB` : `${bytes / 1024} KB`);
+  const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? '' : 's'}`;
+  const outer = Object.entries({ L2: l2, L3: l3 }).filter(([, { bytes }]) => bytes > 0);
+  return [
+    `${width} wide`,
+    `window ${window}`,
+    count(alus, 'ALU'),
+    count(memoryPorts, 'memory port'),
+    `${size(l1d.bytes)} L1s`,
+    ...outer.map(([name, { bytes }]) => `${size(bytes)} ${name}`),
+    `memory latency ${memory.latency}`,
+  ].join(', ');
+}

@@ -1,0 +1,74 @@
+// Clocks a core against its bench, and leaves the engine's own loop only in cycles that concern the bench.
+import type { Module } from '../../rtl/hdl/module.js';
+import { CompiledModel } from '../compiled/model.js';
+import { portsOf, type Column, type Layout, type Tree } from '../run/frames.js';
+import type { Model } from '../run/model.js';
+import { readerOf, writerOf } from '../stimulus/accessors.js';
+import type { Bench } from './bench.js';
+import type { CoreInputs, CoreOutputs } from './ports.js';
+
+function byName({ signals, trees }: Layout): Tree {
+  return new Map(signals.map(({ path }, i) => [path, trees[i]]));
+}
+
+export class Driver {
+  private readonly inputs: Uint32Array;
+  private readonly outputs: Uint32Array;
+  private readonly write: (given: CoreInputs, frame: Uint32Array) => boolean;
+  private readonly read: (frame: Uint32Array) => CoreOutputs;
+  /** The outputs that the bench must be shown, when they are set. */
+  private readonly wake: () => readonly Column[];
+  /** Makes up to `cycles` edges, but stops with `outputs` fresh ahead of one at which a `wake` column is set. */
+  private readonly hold: (cycles: number, wake: readonly Column[]) => number;
+
+  constructor(
+    top: Module<object>,
+    private readonly model: Model,
+    private readonly bench: Bench,
+  ) {
+    const { inputs, outputs } = portsOf(top);
+    const matching = (pattern: RegExp): Column[] => outputs.columns.filter(({ path }) => pattern.test(path));
+    this.inputs = inputs.blank();
+    this.write = writerOf(byName(inputs));
+    this.read = readerOf(byName(outputs)) as typeof this.read;
+    const few = matching(/^(busRequest\.valid|retired\[\d+\]\.trapped|asleep)$/);
+    const many = matching(/^(busRequest\.valid|retired\[0\]\.valid|stored\.valid|asleep)$/);
+    // Sleep ends with the retirement of its `wfi`.
+    const whileAsleep = many.filter(({ path }) => path !== 'asleep');
+    this.wake = () => (bench.watchdog.asleep ? whileAsleep : bench.wantsRetirements ? many : few);
+    if (model instanceof CompiledModel) {
+      this.outputs = new Uint32Array(model.words.buffer, model.program.outputs.address, outputs.length);
+      this.hold = (cycles, wake) => model.hold(cycles, wake);
+      return;
+    }
+    const probe = model.probe(outputs);
+    this.outputs = probe.values;
+    this.hold = (cycles, wake) => {
+      for (let made = 0; made < cycles; made++) {
+        probe.sample();
+        if (wake.some((column) => column.isSet(probe.values))) return made;
+        model.tick();
+      }
+      return cycles;
+    };
+  }
+
+  /** Runs until the program has finished or the platform's cycle is `end`. */
+  run(end: number): void {
+    const { bench, model } = this;
+    const { platform } = bench;
+    while (platform.cycle < end && !bench.finished) {
+      if (platform.cycle >= bench.nextChange) {
+        this.write(bench.drive(), this.inputs);
+        model.apply(this.inputs);
+      }
+      const quiet = Math.min(end, bench.nextChange) - platform.cycle;
+      const made = this.hold(quiet, this.wake());
+      platform.cycle += made;
+      if (made === quiet) continue;
+      bench.observe(this.read(this.outputs));
+      model.tick();
+      platform.cycle++;
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// The last retirements, kept to be shown when a run goes wrong.
+import { REGISTER_NAMES, disassemble } from '../riscv/disassemble.js';
+import { hex } from '../riscv/memory-map.js';
+import { symbolAt, type Program } from '../riscv/program.js';
+import { Cause } from '../riscv/traps.js';
+import type { Retired } from './ports.js';
+
+const KEPT = 16;
+
+/** `LoadFault` as `load fault`. */
+export function nameOfCause(cause: number): string {
+  return Cause[cause]?.replace(/(?<=.)[A-Z]/g, ' $&').toLowerCase() ?? `cause ${hex(cause)}`;
+}
+
+export class History {
+  private readonly records = new Array<Retired>(KEPT);
+  private readonly cycles = new Float64Array(KEPT);
+  private count = 0;
+
+  constructor(private readonly program: Program) {}
+
+  add(record: Retired, cycle: number): void {
+    const at = this.count++ % KEPT;
+    this.records[at] = record;
+    this.cycles[at] = cycle;
+  }
+
+  /** A table, oldest first; nothing if nothing has retired. */
+  lines(): string[] {
+    if (this.count === 0) return [];
+    const rows = [['cycle', 'pc', '', 'instruction', '', 'result']];
+    for (let i = Math.max(0, this.count - KEPT); i < this.count; i++) {
+      rows.push([String(this.cycles[i % KEPT]), ...this.cells(this.records[i % KEPT])]);
+    }
+    const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+    const pad = (cell: string, column: number): string =>
+      column === 0 ? cell.padStart(widths[0]) : cell.padEnd(widths[column]);
+    return ['The last retirements of the core:', ...rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd())];
+  }
+
+  private cells({ pc, instruction, rd, value, trapped }: Retired): string[] {
+    const place = [hex(pc), symbolAt(this.program, pc) ?? ''];
+    const code = [disassemble(instruction, pc, this.program.symbols), hex(instruction)];
+    if (!trapped) return [...place, ...code, rd === 0 ? '' : `${REGISTER_NAMES[rd]} = ${hex(value)}`];
+    const wasFetched = value >>> 31 === 0 && value !== Cause.FetchFault;
+    return [...place, ...(wasFetched ? code : ['', '']), `trap: ${nameOfCause(value)}`];
+  }
+}

@@ -1,0 +1,63 @@
+// When an interrupt comes is up to the core's timing. Whether it may come, and that it does, is not.
+import { CSR } from '../riscv/csrs.js';
+import type { Hart } from '../riscv/hart.js';
+import type { Platform } from '../riscv/platform.js';
+import { Cause } from '../riscv/traps.js';
+
+/** Cycles from a change of an interrupt line to the retirement port. */
+const LAG = 4;
+/** Instructions that may retire with an interrupt pending and enabled. */
+const PATIENCE = 64;
+const MSTATUS_MIE = 1 << 3;
+
+class Line {
+  high = false;
+  changed = -Infinity;
+
+  set(high: boolean, cycle: number): void {
+    if (high !== this.high) this.changed = cycle;
+    this.high = high;
+  }
+}
+
+export class InterruptCheck {
+  private readonly software = new Line();
+  private readonly timer = new Line();
+  private ignoredFor = 0;
+
+  constructor(
+    private readonly hart: Hart,
+    private readonly outside: Platform,
+  ) {}
+
+  /** Must be told whenever the core's inputs change. */
+  driven(software: boolean, timer: boolean): void {
+    this.software.set(software, this.outside.cycle);
+    this.timer.set(timer, this.outside.cycle);
+  }
+
+  /** What the model would say against taking this interrupt now. */
+  objectionTo(cause: number): string | undefined {
+    const line = { [Cause.SoftwareInterrupt]: this.software, [Cause.TimerInterrupt]: this.timer }[cause];
+    const isSteady = ({ changed }: Line): boolean => this.outside.cycle - changed > LAG;
+    this.ignoredFor = 0;
+    if (!line || (!line.high && isSteady(line))) return 'has no such interrupt pending';
+    if (!this.isEnabled(cause)) return 'has it disabled';
+    const isOutranked = line === this.timer && this.software.high && isSteady(this.software);
+    return isOutranked && this.isEnabled(Cause.SoftwareInterrupt) ? 'takes the software interrupt first' : undefined;
+  }
+
+  /** Asked before each instruction: the interrupt that has been put off for too long. */
+  overdue(): Cause | undefined {
+    let cause: Cause | undefined;
+    if (this.software.high && this.isEnabled(Cause.SoftwareInterrupt)) cause = Cause.SoftwareInterrupt;
+    else if (this.timer.high && this.isEnabled(Cause.TimerInterrupt)) cause = Cause.TimerInterrupt;
+    this.ignoredFor = cause === undefined ? 0 : this.ignoredFor + 1;
+    return this.ignoredFor > PATIENCE ? cause : undefined;
+  }
+
+  private isEnabled(cause: number): boolean {
+    const { hart } = this;
+    return (hart.csr(CSR.mstatus)! & MSTATUS_MIE) !== 0 && (hart.csr(CSR.mie)! & (1 << (cause & 31))) !== 0;
+  }
+}

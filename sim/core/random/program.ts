@@ -1,0 +1,202 @@
+// Seeded random programs that put a core's corners to work. They check nothing themselves; lock step does.
+import { Random } from '../../bench/random.js';
+import { CSR } from '../../riscv/csrs.js';
+import type { Program } from '../../riscv/program.js';
+import { ALU, BRANCH, CSR_OP, Code, WORD, X, formB } from './code.js';
+import { Context, MAP, type Piece } from './context.js';
+import * as data from './data-pieces.js';
+import * as system from './system-pieces.js';
+
+export interface RandomProgramOptions {
+  /** `memory.latency` of the core that is to run it. */
+  readonly latency: number;
+  /** Times that it runs its body, of a few thousand instructions. */
+  readonly rounds: number;
+}
+
+const BODY_COST = 3000;
+const ROUTINES = 6;
+const DEEPEST = 3;
+
+class Writer {
+  readonly context: Context;
+  private readonly menu: Piece[];
+  /** Instructions that calls and loops run beyond those written. */
+  private extra = 0;
+  private depth = 0;
+
+  constructor(
+    private readonly random: Random,
+    latency: number,
+  ) {
+    this.context = new Context(random, latency);
+    const nested =
+      (write: (code: Code) => void): Piece =>
+      (code, context) => {
+        if (this.depth === DEEPEST) return data.compute(code, context);
+        this.depth++;
+        write.call(this, code);
+        this.depth--;
+      };
+    const weights: [number, ...Piece[]][] = [
+      [60, data.compute],
+      [16, data.overlap, data.constant, nested(this.choose)],
+      [8, data.multiply, data.lateAddress, nested(this.loop), this.call.bind(this)],
+      [4, data.divide, data.conflict, data.scatter, this.wrongPath.bind(this), this.jumpThroughTable.bind(this)],
+      [2, system.accessCsr, system.trap, system.enableInterrupts],
+      [1, data.burst, data.fence, this.recurse.bind(this), system.device, system.rewrite, system.returnFromNoTrap],
+      [1, system.softwareInterrupt, system.timerSoon, system.sleep],
+    ];
+    // Each program leaves out some pieces and overdoes others, which reaches corners that an even mix does not.
+    this.menu = weights.flatMap(([weight, ...pieces]) =>
+      pieces.flatMap((piece) => new Array<Piece>(weight * random.pick([0, 1, 1, 4])).fill(piece)),
+    );
+    this.menu.push(data.compute);
+  }
+
+  /** Roughly the instructions that what `body` writes will run. */
+  costOf(code: Code, body: () => void): number {
+    const before = code.words.length + this.extra;
+    body();
+    return code.words.length + this.extra - before;
+  }
+
+  /** Writes pieces until they cost `budget`. */
+  block(code: Code, budget: number): void {
+    for (let spent = 0; spent < budget;) {
+      spent += this.costOf(code, () => this.random.pick(this.menu)(code, this.context));
+    }
+  }
+
+  routine(index: number): Code {
+    const { random } = this;
+    const code = new Code(MAP.routines + index * MAP.routineSpacing + 4 * random.below(24));
+    const link = random.pick([X.ra, X.ra, X.link]);
+    this.depth = 1;
+    const cost = this.costOf(code, () => code.saving(link, () => this.block(code, random.between(1, 20))));
+    this.depth = 0;
+    // Some return past the instruction after the call, against the return stack's guess.
+    code.jalr(X.zero, link, random.chance(0.2) ? 4 : 0);
+    this.context.routines.push({ address: code.address, link, cost });
+    return code;
+  }
+
+  private choose(code: Code): void {
+    const { random, context } = this;
+    const isPatterned = random.chance(0.3);
+    if (isPatterned) code.opImm(ALU.and, X.t1, X.count, random.between(1, 3));
+    const [a, b] = isPatterned ? [X.t1, X.zero] : [context.register(), context.register()];
+    code.skipIf(random.pick(Object.values(BRANCH)), a, b, () => this.block(code, random.below(10)));
+  }
+
+  /** In some, each turn starts from the same values. */
+  private loop(code: Code): void {
+    const { random, context } = this;
+    const times = random.between(2, this.depth === 1 ? 14 : 3);
+    const resets = random.chance(0.4) ? context.pool.slice(0, random.between(1, 5)) : [];
+    const turn = (): void => {
+      for (const register of resets) code.li(register, context.value());
+      this.block(code, random.between(1, 20));
+    };
+    code.repeat(times, () => {
+      const cost = this.costOf(code, turn);
+      this.extra += (times - 1) * (cost + 2);
+    });
+  }
+
+  private call(code: Code): void {
+    const { random, context } = this;
+    if (context.routines.length === 0) return data.compute(code, context);
+    const { address, link, cost } = random.pick(context.routines);
+    const offset = context.immediate();
+    if (random.chance(0.5)) code.jal(link, address);
+    else {
+      const base = random.pick([X.t1, X.ra, X.link]);
+      code.li(base, address - offset + random.below(2));
+      code.jalr(link, base, offset);
+    }
+    data.compute(code, context);
+    this.extra += cost;
+  }
+
+  /** Often deeper than the return stack. */
+  private recurse(code: Code): void {
+    const depth = this.random.between(1, 24);
+    const entry = code.here + 4;
+    code.skip(() => {
+      code.opImm(ALU.add, X.t0, X.t0, -1);
+      code.skipIf(BRANCH.eq, X.t0, X.zero, () => code.saving(X.ra, () => code.jal(X.ra, entry)));
+      code.jalr(X.zero, X.ra);
+    });
+    code.li(X.t0, depth);
+    code.jal(X.ra, entry);
+    this.extra += 8 * depth;
+  }
+
+  private jumpThroughTable(code: Code): void {
+    const { context } = this;
+    code.opImm(ALU.and, X.t1, context.register(), 12);
+    code.li(X.t0, code.here + 16);
+    code.op(ALU.add, X.t1, X.t1, X.t0);
+    code.jalr(context.register(), X.t1);
+    for (let i = 0; i < 4; i++) data.compute(code, context);
+  }
+
+  /** A branch that is always taken, but late, over code that must leave no trace. */
+  private wrongPath(code: Code): void {
+    const { random, context } = this;
+    data.slowValue(code, context);
+    code.skipIf(BRANCH.eq, X.t1, X.t1, () => {
+      if (random.chance(0.3)) system.exit(code, 1);
+      if (random.chance(0.3)) code.emit(formB(BRANCH.eq, X.zero, X.zero, 4 * random.between(-9, 9)));
+      random.pick([data.overlap, data.divide, data.conflict, system.trap, system.device])(code, context);
+      code.emit(random.word());
+    });
+  }
+}
+
+/** It exits with 0, whatever the timing of its interrupts. */
+export function randomProgram(seed: number, { latency, rounds }: RandomProgramOptions): Program {
+  const random = new Random(seed);
+  const writer = new Writer(random, latency);
+  const { context } = writer;
+  const [vectors, main, cliff, hot] = [MAP.vectors, MAP.main, MAP.cliff, MAP.hot].map((address) => new Code(address));
+  system.handler(vectors, context);
+  const routines = Array.from({ length: ROUTINES }, (_, index) => writer.routine(index));
+  for (let i = 0; i < 2; i++) data.compute(cliff, context);
+  for (let i = 0; i < 256; i++) hot.emit(random.word());
+
+  main.li(X.sp, MAP.stack);
+  main.li(X.hot, MAP.hot);
+  main.li(X.t1, MAP.vectors + random.below(2));
+  main.csr(CSR_OP.write, X.zero, CSR.mtvec, X.t1);
+  for (const register of context.pool) main.li(register, context.value());
+  main.repeat(rounds, () => {
+    if (random.chance(0.8)) system.enableInterrupts(main, context);
+    writer.block(main, BODY_COST);
+  });
+  if (random.chance(0.5)) system.exit(main, 0);
+  else {
+    main.li(X.t0, 1);
+    main.store(WORD, X.t0, X.hot, MAP.tohost - MAP.hot);
+  }
+  main.jal(X.zero, main.here);
+
+  const parts = Object.entries({
+    vectors,
+    main,
+    ...Object.fromEntries(routines.map((code, i) => [`routine${i}`, code])),
+    hot,
+    cliff,
+  });
+  return {
+    name: `random program ${seed}`,
+    entry: MAP.main,
+    tohost: MAP.tohost,
+    segments: parts.map(([, { address, words }]) => ({
+      address,
+      bytes: new Uint8Array(Uint32Array.from(words).buffer),
+    })),
+    symbols: parts.map(([name, { address, words }]) => ({ name, address, size: 4 * words.length })),
+  };
+}
