@@ -234,7 +234,7 @@ export class Core extends Module<CoreParams> {
     const { commit, system, reorder, registers } = this;
     system.oldest.drive(() => {
       const [oldest] = reorder.oldest.value;
-      return { ...oldest, valid: oldest.valid && !this.recovering.value };
+      return { ...oldest, valid: oldest.valid && !this.records.discards(reorder.squash.value, oldest.entry) };
     });
     system.retired.drive(commit.retiring);
     system.timerInterrupt.drive(this.timerInterrupt);

@@ -13,7 +13,7 @@ import { Verdict } from './system-unit.js';
  * leaves the reorder buffer by the recovery that follows it.
  *
  * Latency: none; it has no state.
- * Flush: nothing retires while `recovering`.
+ * Flush: while `recovering`, only a verdict retires.
  */
 export class Commit extends Module<CoreParams> {
   private readonly records = new Records(this.params);

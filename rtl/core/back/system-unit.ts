@@ -51,7 +51,7 @@ export const Verdict = struct({ valid: bool, trapped: bool, rd: RegisterNumber, 
 export class SystemUnit extends Module<CoreParams> {
   private readonly records = new Records(this.params);
 
-  /** Not valid during a recovery. */
+  /** Not valid if it is being discarded. A recovery further on must not disturb an access under way. */
   readonly oldest = input(oldestShape(this.records));
   readonly retired = input(this.records.Lanes);
   readonly timerInterrupt = input(bool);
