@@ -1,4 +1,5 @@
 // Compression: LZ77 with hash chains, then Huffman codes, and back again.
+// Overflows the caches.
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>

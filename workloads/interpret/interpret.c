@@ -1,4 +1,5 @@
 // Interpreter: compiles scripts in a small language to bytecode, and runs them on a stack machine.
+// Fits the caches.
 //
 //   script     = { "def" name "(" name ")" block | statement }
 //   statement  = "if" expression block [ "else" block ] | "while" expression block

@@ -1,4 +1,5 @@
 // Graph search: cheapest routes over hilly ground by A*, checked against Dijkstra's algorithm.
+// Fits the caches.
 #include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
