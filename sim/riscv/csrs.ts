@@ -13,6 +13,7 @@ export const CSR = {
   mcause: 0x342,
   mtval: 0x343,
   mip: 0x344,
+  pmpaddr0: 0x3b0,
   mcycle: 0xb00,
   minstret: 0xb02,
   mcycleh: 0xb80,
@@ -31,7 +32,7 @@ const ZERO_RANGES: readonly (readonly [first: number, last: number])[] = [
   [0x320, 0x320], // mcountinhibit
   [0x323, 0x33f], // mhpmevent3 to 31
   [0x3a0, 0x3a3], // pmpcfg0 to 3
-  [0x3b0, 0x3bf], // pmpaddr0 to 15
+  [0x3b1, 0x3bf], // pmpaddr1 to 15
   [0x7a0, 0x7a3], // tselect, tdata1 to 3
   [0xb03, 0xb1f], // mhpmcounter3 to 31
   [0xb83, 0xb9f], // their upper halves
@@ -68,6 +69,8 @@ export class Csrs {
   private mepc = 0;
   private mcause = 0;
   private mtval = 0;
+  /** Its entry is always off, so it protects nothing. The public ISA tests need it to keep what is written. */
+  private pmpaddr0 = 0;
   private readonly mcycle = new Counter();
   private readonly minstret = new Counter();
 
@@ -94,6 +97,8 @@ export class Csrs {
         return this.mcause;
       case CSR.mtval:
         return this.mtval;
+      case CSR.pmpaddr0:
+        return this.pmpaddr0;
       case CSR.mip:
         return (platform.softwarePending ? SOFTWARE_BIT : 0) | (platform.timerPending ? TIMER_BIT : 0);
       case CSR.mcycle:
@@ -139,6 +144,9 @@ export class Csrs {
         break;
       case CSR.mtval:
         this.mtval = value;
+        break;
+      case CSR.pmpaddr0:
+        this.pmpaddr0 = value;
         break;
       case CSR.mcycle:
       case CSR.mcycleh:

@@ -1,4 +1,5 @@
 // RISC-V programs, the platform that they run on, and the instruction-set model.
+export type { CompileOptions } from './compile.js';
 export { CSR } from './csrs.js';
 export { REGISTER_NAMES, disassemble } from './disassemble.js';
 export { parseElf } from './elf.js';

@@ -1,9 +1,10 @@
-// Finds a program: one of the workloads that come with the kit, or an ELF file.
+// Finds a program: one of the workloads that come with the kit, an ELF file, or source files.
 import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { packagePath } from '../../gen/paths.js';
 import { suggest } from '../../gen/suggest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
+import { type CompileOptions, compileProgram, isSource } from './compile.js';
 import { parseElf } from './elf.js';
 import type { Program } from './program.js';
 
@@ -11,6 +12,8 @@ export interface Workload {
   readonly name: string;
   /** One line: the comment that opens its source. */
   readonly description: string;
+  /** Whether its data fits in 16 KB, as the second line of its source says. */
+  readonly fitsCaches: boolean;
   /** The path of its ELF file. */
   readonly file: string;
 }
@@ -18,21 +21,31 @@ export interface Workload {
 /** Room for a full RAM and its debugging information; a larger file is some other thing, and is not read. */
 const LARGEST_FILE = 256 << 20;
 
+const CURE = 'Give the name of a workload, the path of an ELF file, or the paths of C files.';
+
 /** Every `workloads/NAME/NAME.elf`, in order of name. */
 export function listWorkloads(): Workload[] {
   return readdirSync(packagePath('workloads'))
     .sort()
     .map((name) => ({ name, stem: packagePath('workloads', name, name) }))
     .filter(({ stem }) => existsSync(`${stem}.elf`) && existsSync(`${stem}.c`))
-    .map(({ name, stem }) => ({
-      name,
-      description: /^\/\/ (.*?)\.?$/m.exec(readFileSync(`${stem}.c`, 'utf8'))?.[1] ?? '',
-      file: `${stem}.elf`,
-    }));
+    .map(({ name, stem }) => {
+      const source = readFileSync(`${stem}.c`, 'utf8');
+      const description = /^\/\/ (.*?)\.?$/m.exec(source)?.[1] ?? '';
+      return { name, description, fitsCaches: /^\/\/ Fits the caches\b/m.test(source), file: `${stem}.elf` };
+    });
 }
 
-/** Loads a workload by name, or else an ELF file by path. `./NAME` reaches a file that is named like a workload. */
-export function loadProgram(nameOrPath: string): Program {
+/**
+ * Loads a workload by name or an ELF file by path, or compiles C and assembly files into one program.
+ * `./NAME` reaches a file that is named like a workload.
+ */
+export function loadProgram(what: string | readonly string[], options?: CompileOptions): Program {
+  const paths = typeof what === 'string' ? [what] : what;
+  if (paths.length === 0) throw new Refusal('no program was given', { cure: CURE });
+  if (paths.length > 1 || isSource(paths[0])) return loadSources(paths, options);
+
+  const [nameOrPath] = paths;
   const workloads = listWorkloads();
   const workload = workloads.find(({ name }) => name === nameOrPath);
   if (workload) return parseElf(readProgramFile(workload.file), workload.name);
@@ -44,12 +57,24 @@ export function loadProgram(nameOrPath: string): Program {
   return parseElf(readProgramFile(nameOrPath), nameOrPath);
 }
 
+function loadSources(paths: readonly string[], options?: CompileOptions): Program {
+  const other = paths.find((path) => !isSource(path));
+  if (other !== undefined) {
+    throw new Refusal(`'${other}' is not a .c, .S or .s file, and only those can be given together`, {
+      cure: other.endsWith('.h') ? 'Leave headers out: #include finds them.' : `${CURE} A program takes no arguments.`,
+    });
+  }
+  // The compiler words a missing file less clearly, and would wait for ever on a pipe.
+  paths.forEach(readProgramFile);
+  return parseElf(compileProgram(paths, options), paths.join(' '));
+}
+
 function readProgramFile(path: string): Uint8Array {
-  const cure = 'Give the path of an ELF file, or the name of a workload.';
+  const cure = CURE;
   try {
     const status = statSync(path);
-    if (status.isDirectory()) throw new Refusal(`${path} is a directory, not an ELF file`, { cure });
-    if (!status.isFile()) throw new Refusal(`${path} is a device or a pipe, not an ELF file`, { cure });
+    if (status.isDirectory()) throw new Refusal(`${path} is a directory, not a file`, { cure });
+    if (!status.isFile()) throw new Refusal(`${path} is a device or a pipe, not a file`, { cure });
     if (status.size > LARGEST_FILE) {
       throw new Refusal(`${path} is over ${LARGEST_FILE >> 20} MiB, too large to be a program`, { cure });
     }

@@ -15,7 +15,7 @@ export interface ProgramSymbol {
 }
 
 export interface Program {
-  /** A workload's name, or the path as it was given. */
+  /** A workload's name, or the paths as they were given. */
   readonly name: string;
   readonly entry: number;
   readonly segments: readonly Segment[];

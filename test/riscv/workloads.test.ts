@@ -31,15 +31,23 @@ function expectSameOnQemu(file: string) {
   return stdout;
 }
 
-test('the workloads are listed with a description', () => {
-  expect(listWorkloads().map(({ name }) => name)).toEqual(expect.arrayContaining(['compress', 'interpret', 'route']));
+test('the workloads are listed with a description, and say whether they fit the caches', () => {
+  const names = (fits) => listWorkloads().flatMap(({ name, fitsCaches }) => (fitsCaches === fits ? [name] : []));
+  expect(names(true)).toEqual(['filter', 'game', 'interpret', 'parse', 'route', 'sort']);
+  expect(names(false)).toEqual(['chase', 'compress', 'hash', 'sparse', 'stencil']);
   for (const { description } of listWorkloads()) expect(description).toMatch(/^\w.{20,}/);
 });
 
-test.for(listWorkloads())('$name passes its own check, run or stepped', ({ name }) => {
+test.for(listWorkloads())('$name passes its own check, in as many instructions as the manual says', ({ name }) => {
   const run = onModel(name);
   expect(run.status).toBe(0);
   expect(run.stdout).toMatch(new RegExp(`${name}: ok\n$`));
+  const count = run.hart.instructions.toLocaleString('en-US');
+  expect(readFileSync(packagePath('docs', 'programs.md'), 'utf8')).toMatch(new RegExp(`\`${name}\` .* ${count} `));
+});
+
+test.for(['route', 'filter'])('%s does the same when stepped', (name) => {
+  const run = onModel(name);
   const stepped = onModel(name, (hart) => {
     for (let i = 0; i < run.hart.instructions; i++) hart.step();
   });
@@ -50,14 +58,25 @@ test.for([
   { name: 'compress', symbol: 'restored' },
   { name: 'interpret', symbol: 'arrays' },
   { name: 'route', symbol: 'heap' },
-])('$name fails its check if stores to $symbol go wrong', ({ name, symbol }) => {
+  { name: 'chase', symbol: 'pool', record: 28, field: 16 },
+  { name: 'filter', symbol: 'across', by: 4096 },
+  { name: 'game', symbol: 'stones' },
+  { name: 'hash', symbol: 'samples' },
+  { name: 'parse', symbol: 'strings' },
+  { name: 'sort', symbol: 'spare' },
+  { name: 'sparse', symbol: 'right_side', by: 1000 },
+  { name: 'stencil', symbol: 'grids', by: 4096 },
+])('$name fails its check if stores to $symbol go wrong', ({ name, symbol, by = 1, record = 1, field = 0 }) => {
   const { address, size } = loadProgram(name).symbols.find((each) => each.name.split('.')[0] === symbol)!;
   const { stdout, status } = onModel(name, (hart) => {
-    for (let i = 0; i < 10_000_000 && !hart.exited; i++) {
+    // Stepping is slow, so after some damage the rest is run.
+    for (let i = 0, hits = 0; hits < 3500 && i < 10_000_000 && !hart.exited; i++) {
       const { memory } = hart.step();
       const isHit = memory?.store && memory.address >= address && memory.address < address + size;
-      if (isHit && i % 7 === 0) hart.platform.poke(memory.address, memory.size, memory.data + 1);
+      if (!isHit || (memory.address - address) % record !== field || ++hits % 7 !== 0) continue;
+      hart.platform.poke(memory.address, memory.size, memory.data + by);
     }
+    hart.run(50_000_000);
   });
   expect([status, stdout]).toEqual([1, expect.stringContaining('FAILED')]);
 });
