@@ -8,10 +8,11 @@ import { forEachLength, position, relativeIndex } from './cases.js';
 import { distribute, isTruthy, refine } from './choices.js';
 import { append, newArray } from './containers.js';
 import { describe, type Context } from './context.js';
-import { elementOf, forEachIndex, iterate, spread } from './iteration.js';
+import { elementOf, forEachIndex } from './iteration.js';
 import { greater, lesser } from './math.js';
 import { isArray, lengthOf, member } from './members.js';
-import { concatenate, equals, operand } from './operators.js';
+import { equals, operand } from './operators.js';
+import { join } from './text.js';
 import {
   Choice,
   Iteration,
@@ -19,7 +20,6 @@ import {
   Missing,
   Sym,
   fixedNaming,
-  isNullish,
   plain,
   scalarValue,
   type Cell,
@@ -38,16 +38,20 @@ function hasHole(value: Value): boolean {
     : value instanceof Missing || (value instanceof Sym && value.absence !== undefined);
 }
 
-function isSparse(array: Value): boolean {
+export function isSparse(array: Value): boolean {
   if (array instanceof Choice) return array.options.some(isSparse);
   if (array instanceof LocalArray) return array.sparse !== undefined && array.sparse.write.value !== false;
-  return Array.isArray(array);
+  return Array.isArray(array) && Object.keys(array).length < array.length;
 }
 
 /** Visits the elements that there were when the method was called. */
 function each(cx: Context, array: Value, visit: (item: Value, index: number) => void, backward = false): void {
   const length = lengthOf(cx, array);
+  const lengthWrite = array instanceof LocalArray && array.length.write;
   const visitAt = (index: number): void => {
+    if (lengthWrite && array.length.write !== lengthWrite && lengthOf(cx, array).range.lo <= index) {
+      cx.refuse(`the array may get shorter while ${cx.quote()} goes through it`, 'Go through a copy: [...x].');
+    }
     const item = elementOf(cx, array, index);
     if (hasHole(item) && isSparse(array)) {
       cx.refuse('this array may have holes, which array methods skip', 'Fill it first, as in Array(n).fill(0).');
@@ -73,9 +77,9 @@ function predicate(cx: Context, array: Value, [callback, self]: readonly Value[]
 }
 
 /** Matches `wanted` at `from` and after it, or with `ge` at `from` and before it. */
-function matching(cx: Context, wanted: Value, from: Expr, side: 'le' | 'ge' = 'le'): Test {
+function matching(cx: Context, wanted: Value, from: Expr, side: 'le' | 'ge', findsNaN = false): Test {
   const [held, limit] = [cx.flow.locals.hold(wanted, fixedNaming('wanted', cx.at!)), cx.share(from, 'from')];
-  return (item, index) => both(compare(side, limit, constant(index)), equals(cx, item, held));
+  return (item, index) => both(compare(side, limit, constant(index)), equals(cx, item, held, findsNaN));
 }
 
 function accumulator(cx: Context, array: Value, name: string, initial: Value): Cell {
@@ -165,10 +169,20 @@ export function knownNumber(cx: Context, value: Value, what: string): number {
   );
 }
 
+function mayBeArray(value: Value): boolean {
+  return value instanceof Choice ? value.options.some(mayBeArray) : isSureArray(value);
+}
+
+/** What `Array.isArray` says, unless an index was out of range. */
+export function isSureArray(value: Value): boolean {
+  if (!(value instanceof Choice)) return isArray(value) && !ArrayBuffer.isView(value);
+  return mayBeArray(value) && value.options.every((each) => each instanceof Missing || isSureArray(each));
+}
+
 function flatten(cx: Context, into: LocalArray, item: Value, depth: number): void {
-  if (depth > 0 && isArray(item)) iterate(cx, item, (inner) => flatten(cx, into, inner, depth - 1));
-  else if (depth > 0 && item instanceof Choice && item.options.some(isArray))
-    distribute(cx, item, (option) => flatten(cx, into, option, depth));
+  const isMixed = item instanceof Choice && item.options.some(mayBeArray) && !item.options.every(isSureArray);
+  if (depth > 0 && isMixed) distribute(cx, item, (option) => flatten(cx, into, option, depth));
+  else if (depth > 0 && isSureArray(item)) each(cx, item, (inner) => flatten(cx, into, inner, depth - 1));
   else push(cx, into, item);
 }
 
@@ -190,15 +204,8 @@ export function slice(cx: Context, array: Value, [from = 0, to = Infinity]: read
       (i) => keep(item(i)),
     ),
   );
-  if (array instanceof LocalArray && isSparse(array)) result.sparse = cx.flow.cell(true, fixedNaming('sparse', cx));
+  if (isSparse(array)) result.sparse = cx.flow.cell(true, fixedNaming('sparse', cx));
   return result;
-}
-
-function join(cx: Context, array: Value, [separator = ',']: readonly Value[]): Value {
-  const texts = spread(cx, array).map((item, i) =>
-    concatenate(cx, i > 0 ? separator : '', isNullish(item) ? '' : item),
-  );
-  return texts.reduce((text, item) => concatenate(cx, text, item), '');
 }
 
 const map: Method = (cx, array, [callback, self]) =>
@@ -214,9 +221,9 @@ export const READING: Readonly<Record<string, Method>> = {
   some: (cx, array, args) => scalarValue(anyOf(cx, array, predicate(cx, array, args)), 'boolean'),
   every: (cx, array, args) => allOf(cx, array, predicate(cx, array, args)),
   includes: (cx, array, [wanted, from = 0]) =>
-    scalarValue(anyOf(cx, array, matching(cx, wanted, relativeIndex(cx, from, array))), 'boolean'),
+    scalarValue(anyOf(cx, array, matching(cx, wanted, relativeIndex(cx, from, array), 'le', true)), 'boolean'),
   indexOf: (cx, array, [wanted, from = 0]) =>
-    search(cx, array, matching(cx, wanted, relativeIndex(cx, from, array)), 'index'),
+    search(cx, array, matching(cx, wanted, relativeIndex(cx, from, array), 'le'), 'index'),
   lastIndexOf: (cx, array, [wanted, from = Infinity]) =>
     search(cx, array, matching(cx, wanted, relativeIndex(cx, from, array), 'ge'), 'index', true),
   find: (cx, array, args) => search(cx, array, predicate(cx, array, args), 'item'),
@@ -228,8 +235,8 @@ export const READING: Readonly<Record<string, Method>> = {
     args.length > 1 ? reduce(cx, array, args, true) : forEachLength(cx, array, (one) => reduce(cx, one, args, true)),
   keys: (_, array) => new Iteration(array, 'keys'),
   entries: (_, array) => new Iteration(array, 'entries'),
-  values: (_, array) => array,
-  join,
+  values: (_, array) => new Iteration(array, 'values'),
+  join: (cx, array, [separator]) => join(cx, array, separator),
 };
 
 export const BUILDING: Readonly<Record<string, Method>> = {

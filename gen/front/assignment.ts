@@ -41,6 +41,8 @@ export function memberToAssign(cx: Context, object: Value, given: Value): Value 
   if (key instanceof Choice) return distribute(cx, key, (option) => memberToAssign(cx, object, option));
   if (!(object instanceof Draft)) return key === 'next' ? draftOf(cx, object as Register) : member(cx, object, key);
   const { view } = object;
+  const position = typeof key === 'string' && view.shape instanceof VecShape ? indexIn(key) : undefined;
+  if (position !== undefined) return memberToAssign(cx, object, position);
   if (typeof key === 'string' && view.has(key)) return new Draft(view.field(key));
   if (!(view.shape instanceof VecShape) || typeof key === 'string') {
     return cx.refuse(`${view.signal.path}.next has no part ${describe(key)}`, `Its shape here is ${view.shape}.`);

@@ -10,7 +10,7 @@ import { enumOf, sint, struct, uint, vec, wide, zero } from '../../rtl/hdl/shape
 import { Input, input, output, wire } from '../../rtl/hdl/signals.js';
 import { constant } from '../ir/build.js';
 import { CHANGING } from './array-changes.js';
-import { BUILDING, READING, generate, knownNumber } from './array-methods.js';
+import { BUILDING, READING, generate, isSureArray } from './array-methods.js';
 import { assignMember, refuseHiddenState } from './assignment.js';
 import { call } from './calls.js';
 import { distribute } from './choices.js';
@@ -19,16 +19,20 @@ import type { Context } from './context.js';
 import { deepCopy, forEachField, hasField, keysOf } from './fields.js';
 import { forEachIndex, iterate, spread } from './iteration.js';
 import { NUMERIC } from './math.js';
-import { isArray, lengthOf, lookUp, member } from './members.js';
-import { concatenate, operand } from './operators.js';
+import { LAYOUT, isArray, lengthOf, lookUp, member } from './members.js';
+import { nonNegative, operand } from './operators.js';
+import { valueDependingOn } from './poison.js';
 import { assertion, count, readMemory, writeMemory } from './state.js';
+import { concatenate, join, stringify } from './text.js';
 import {
   Bound,
   Choice,
   Iteration,
   LocalObject,
   Missing,
+  Sym,
   Symbolic,
+  Text,
   UNSET,
   isNullish,
   plain,
@@ -62,10 +66,12 @@ function onEach<R>(method: (cx: Context, receiver: R, args: readonly Value[]) =>
 
 export function arrayOfLength(cx: Context, args: readonly Value[]): Value {
   if (args.length !== 1) return newArray(cx, args);
-  const length = knownNumber(cx, args[0], 'the length');
+  const wanted = nonNegative(cx, operand(cx, args[0]).expr, 'the length of the array is negative');
+  const length = Number(wanted.range.hi);
   requireArrayLength(cx, length);
   const hole = new Missing(cx.fault('an element of Array(n) is used before it is assigned'));
   const array = newArray(cx, Array(length).fill(hole));
+  array.length = newCell(cx, array, 'length', scalarValue(wanted, 'number'));
   array.sparse = newCell(cx, array, 'sparse', true);
   return array;
 }
@@ -88,6 +94,10 @@ function arrayFrom(cx: Context, [source, callback]: readonly Value[]): Value {
       (i) => keep(made(member(cx, source, i), i)),
     ),
   );
+}
+
+function isList(cx: Context, value: Value): Value {
+  return value instanceof Choice ? distribute(cx, value, (option) => isList(cx, option)) : isSureArray(value);
 }
 
 function listing(item: (cx: Context, object: Value, key: string) => Value): Builtin {
@@ -120,9 +130,9 @@ export function refuseStructure(cx: Context): never {
 
 /** The methods that list a constant Map or Set. */
 const LISTING: Readonly<Record<string, Builtin>> = {
-  keys: onEach<Map<Value, Value>>((_, table) => [...table.keys()]),
-  values: onEach<Map<Value, Value>>((_, table) => [...table.values()]),
-  entries: onEach<Map<Value, Value>>((_, table) => [...table.entries()]),
+  keys: onEach<Map<Value, Value>>((_, table) => new Iteration([...table.keys()], 'values')),
+  values: onEach<Map<Value, Value>>((_, table) => new Iteration([...table.values()], 'values')),
+  entries: onEach<Map<Value, Value>>((_, table) => new Iteration([...table.entries()], 'values')),
   forEach: onEach<Map<Value, Value>>((cx, table, [callback, self]) =>
     table.forEach((value, key) => call(cx, callback, self, [value, key, table])),
   ),
@@ -143,7 +153,7 @@ function makeTable(): Map<unknown, Builtin> {
     ...named(Array, {
       from: (cx, _, args) => arrayFrom(cx, args),
       of: (cx, _, args) => newArray(cx, args),
-      isArray: (_, __, [value]) => isArray(value) && !ArrayBuffer.isView(value),
+      isArray: (cx, _, [value]) => isList(cx, value),
     }),
     ...named(Object, {
       keys: listing((_, __, key) => key),
@@ -197,8 +207,9 @@ let table: Map<unknown, Builtin> | undefined;
 
 /** These may simply be run when nothing that they are given depends on a signal. */
 const PURE = new Set<unknown>([
-  ...[Math, Number, BigInt, Number.prototype, BigInt.prototype, String.prototype].flatMap(functionsOf),
+  ...[Math, Number, BigInt, Number.prototype, BigInt.prototype, String, String.prototype].flatMap(functionsOf),
   ...[bitsFor, demand, enumOf, sint, struct, uint, vec, wide, zero, JSON.stringify],
+  ...[Uint8Array.prototype.slice, Uint8Array.prototype.subarray],
 ]);
 PURE.delete(Math.random);
 
@@ -225,10 +236,22 @@ export function callBuiltin(cx: Context, callee: object, receiver: Value, args: 
   }
   const known = args.some((arg) => arg instanceof Missing) ? undefined : knownCopies([receiver, ...args]);
   if (known) return runNatively(cx, callee as Native, known[0], known.slice(1));
+  if (callee === JSON.stringify) return stringify(cx, args[0]);
+  if (receiver instanceof Choice) return distribute(cx, receiver, (option) => callBuiltin(cx, callee, option, args));
   const at = args.findIndex((arg) => arg instanceof Choice);
   if (at >= 0)
     return distribute(cx, args[at] as Choice, (option) => callBuiltin(cx, callee, receiver, args.with(at, option)));
-  if (numeric) return numeric(cx, args);
+  if (numeric) {
+    const used = callee === Math.min || callee === Math.max ? args : args.slice(0, (callee as Native).length);
+    const operands = callee === Boolean ? [] : used.filter((arg) => arg instanceof Sym);
+    return valueDependingOn(
+      cx,
+      operands.map((each) => operand(cx, each).expr),
+      numeric(cx, args),
+    );
+  }
+  if (callee === String.fromCharCode) return join(cx, args, '');
+  if (receiver instanceof Text && LAYOUT.includes((callee as Native).name)) return receiver;
   // A number in a message stays decimal.
   if (callee === Number.prototype.toString || callee === BigInt.prototype.toString)
     return concatenate(cx, '', receiver);

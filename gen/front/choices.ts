@@ -2,6 +2,7 @@
 import { ONE, ZERO, both, checked, compare, constant, valueOf } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import type { Context } from './context.js';
+import { dependingOn, settled } from './poison.js';
 import { Choice, Missing, Sym, Text, UNSET, asSym, isNullish, scalarValue, type Value } from './values.js';
 
 /** A value, and the time of the latest assignment that it depends on; 0 if it can never change. */
@@ -74,11 +75,15 @@ export function isPresent(cx: Context, value: Value): Expr {
   return value instanceof Sym ? (value.absence?.present ?? ONE) : constant(!isNullish(value));
 }
 
-export function isTruthy(cx: Context, value: Value): Expr {
-  if (value instanceof Choice) return ask(cx, value, TRUTHY, (option) => isTruthy(cx, option));
+function truthOf(cx: Context, value: Value): Expr {
+  if (value instanceof Choice) return ask(cx, value, TRUTHY, (option) => truthOf(cx, option));
   if (value instanceof Text) return ONE;
   if (!(value instanceof Sym)) return constant(!(value instanceof Missing) && Boolean(value));
-  return whenPresent(value, compare('ne', value.expr, ZERO));
+  return whenPresent(value, dependingOn(cx, [value.expr], compare('ne', value.expr, ZERO)));
+}
+
+export function isTruthy(cx: Context, value: Value): Expr {
+  return settled(cx, truthOf(cx, value));
 }
 
 /** `test`, or false for `undefined`; but an index out of range is an error, not a value to test. */

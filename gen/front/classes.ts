@@ -28,7 +28,7 @@ export function construct(cx: Context, type: Value, args: readonly Value[]): Val
   if (type instanceof Choice) return distribute(cx, type, (option) => construct(cx, option, args));
   if (type === Array) return arrayOfLength(cx, args);
   if (type === Set || type === Map) {
-    const [known] = knownCopies([args[0]]) ?? refuseConstruction(cx);
+    const [known] = (args.length > 0 && knownCopies([args[0]])) || refuseConstruction(cx);
     return Reflect.construct(type as SetConstructor, [known]);
   }
   if (typeof type !== 'function') refuseConstruction(cx);

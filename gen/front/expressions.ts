@@ -14,9 +14,10 @@ import { newArray, newObject } from './containers.js';
 import type { Context } from './context.js';
 import { certainKeys, forEachField } from './fields.js';
 import { member } from './members.js';
-import { binary, concatenate, quotient, typeOf, unary } from './operators.js';
+import { binary, quotient, typeOf, unary } from './operators.js';
 import { assignPattern } from './patterns.js';
 import type { Scope } from './scope.js';
+import { concatenate } from './text.js';
 import {
   Cell,
   Choice,

@@ -2,7 +2,8 @@
 import { StructShape } from '../../rtl/hdl/shapes.js';
 import { ONE, ZERO, constant, valueOf } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
-import { distribute, isTruthy } from './choices.js';
+import { isSparse } from './array-methods.js';
+import { distribute, isPresent, isTruthy, refine } from './choices.js';
 import { newArray, newCell, newObject } from './containers.js';
 import type { Context } from './context.js';
 import { fixedLength, spread } from './iteration.js';
@@ -26,7 +27,8 @@ export function certainKeys(cx: Context, object: Value): string[] | undefined {
   }
   if (object instanceof View && object.shape instanceof StructShape) return Object.keys(object.shape.fields);
   if (object instanceof Sym || object instanceof Missing || object === UNSET) return [];
-  if (isArray(object)) return Array.from({ length: fixedLength(cx, lengthOf(cx, object)) }, (_, i) => String(i));
+  if (isArray(object) && !isSparse(object))
+    return Array.from({ length: fixedLength(cx, lengthOf(cx, object)) }, (_, i) => String(i));
   if (!(object instanceof Choice)) return undefined;
   const real = object.options.filter((option) => option !== UNSET && !(option instanceof Missing));
   const lists = real.map((option) => certainKeys(cx, option));
@@ -43,6 +45,21 @@ export function keysOf(cx: Context, object: Value): string[] {
   );
 }
 
+function missingIn(value: Value): Value {
+  return value instanceof Choice ? value.options.find((option) => option instanceof Missing) : undefined;
+}
+
+/** Copying an element that is out of range is no error until a field of the copy is needed. */
+function fieldOf(cx: Context, source: Value, key: string): Value {
+  const missing = missingIn(source);
+  if (!missing) return member(cx, source, key);
+  return cx.flow.branch(
+    isPresent(cx, source),
+    () => member(cx, refine(cx, source), key),
+    () => missing,
+  );
+}
+
 /** Visits each field that `source` may have, under the condition that it does. */
 export function forEachField(cx: Context, source: Value, visit: (key: string, value: Value) => void): void {
   const isCertain = certainKeys(cx, source) !== undefined;
@@ -52,7 +69,7 @@ export function forEachField(cx: Context, source: Value, visit: (key: string, va
       const visitOne = (): void => visit(key, member(cx, source, key));
       cx.flow.branch(hasField(cx, source, key), visitOne, () => undefined, false);
     }
-  } else for (const key of keysOf(cx, source)) visit(key, member(cx, source, key));
+  } else for (const key of keysOf(cx, source)) visit(key, fieldOf(cx, source, key));
 }
 
 /** `key in object`. */
@@ -93,7 +110,7 @@ export function deepCopy(cx: Context, root: Value): Value {
   }
 
   function made(value: Value): Value {
-    if (value instanceof Choice && !isTree) return value.withOptions(value.options.map(copyOf));
+    if (value instanceof Choice && (!isTree || missingIn(value))) return value.withOptions(value.options.map(copyOf));
     if (value instanceof LocalArray) {
       const items = value.elements.map((cell) => copyOf(cell.write.value));
       const array = newArray(cx, items);

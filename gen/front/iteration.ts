@@ -35,9 +35,14 @@ function asArray(cx: Context, iterable: Value): Value {
 }
 
 function sequence(cx: Context, iterable: Value): { length: () => Expr; at: (index: number) => Value } {
+  if (iterable instanceof Iteration) {
+    if (iterable.spent)
+      cx.refuse('this iterator has been used up', 'Make a new one each time, or spread it into an array.');
+    iterable.spent = true;
+  }
   const array = iterable instanceof Iteration ? iterable.array : asArray(cx, iterable);
   const at = (index: number): Value => {
-    if (!(iterable instanceof Iteration)) return elementOf(cx, array, index);
+    if (!(iterable instanceof Iteration) || iterable.yields === 'values') return elementOf(cx, array, index);
     return iterable.yields === 'keys' ? index : newArray(cx, [index, elementOf(cx, array, index)]);
   };
   return { length: () => lengthOf(cx, array), at };

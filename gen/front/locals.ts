@@ -4,6 +4,7 @@ import type { Expr, Local } from '../ir/ir.js';
 import { union } from '../ir/range.js';
 import type { Place } from './block.js';
 import type { Flow } from './flow.js';
+import { track } from './poison.js';
 import {
   Choice,
   Missing,
@@ -137,6 +138,7 @@ export class Locals {
     const range = values.flatMap((value) => (value ? [value.range] : [])).reduce(union);
     const local: Local = { kind: 'local', home: UNNAMED(), range };
     this.namings.set(local, naming);
+    for (const value of values) if (value) track(local, value);
     return local;
   }
 }

@@ -61,6 +61,7 @@ function repeat(
   let scope = new Scope(outer);
   if (initializer && ts.isVariableDeclarationList(initializer)) declareAll(cx, initializer, scope);
   else if (initializer) evaluate(cx, initializer, scope);
+  if (scope.isCaptured) scope = renewed(cx, scope, outer);
   const [counter] = scope.bindings.keys();
   const isCounted =
     incrementor !== undefined && (ts.isPostfixUnaryExpression(incrementor) || ts.isPrefixUnaryExpression(incrementor));

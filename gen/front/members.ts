@@ -6,7 +6,7 @@ import { ZERO, arithmetic, both, compare, constant, narrowed, valueOf } from '..
 import type { Expr } from '../ir/ir.js';
 import { enumName, reflectFunction } from '../load/reflect.js';
 import { call } from './calls.js';
-import { distribute, isPresent, mapChoice, refine, type Dated } from './choices.js';
+import { assumePresent, distribute, isPresent, mapChoice, refine, type Dated } from './choices.js';
 import { LOGIC_LIMITS, describe, type Context } from './context.js';
 import { keysOf } from './fields.js';
 import { equals, operand } from './operators.js';
@@ -20,14 +20,19 @@ import {
   Missing,
   Sym,
   Symbolic,
+  Text,
   UNSET,
   asSym,
   isNullish,
+  isOptional,
   plain,
   type Cell,
   type Value,
 } from './values.js';
 import { Draft, View } from './views.js';
+
+/** The methods that only dress a string up, which a message can do without. */
+export const LAYOUT = ['padStart', 'padEnd', 'toUpperCase', 'toLowerCase', 'trim'];
 
 const lasting = (value: Value): Dated => ({ value, time: 0 });
 const current = ({ write }: Cell): Dated => ({ value: write.value, time: write.place.time });
@@ -107,6 +112,7 @@ function lookInSymbolic(cx: Context, object: Symbolic, key: string): Dated | und
     return { value: element.value, time: Math.max(time, element.time) };
   }
   if (object instanceof Sym && key === 'toString') return lasting(Number.prototype.toString);
+  if (object instanceof Text && LAYOUT.includes(key)) return lasting(Reflect.get(String.prototype, key));
   if (object instanceof Closure || object instanceof Bound) return lasting(Reflect.get(Function.prototype, key));
   if (object instanceof Draft) refuseDraft(cx, object.view.signal.path);
   if (!(object instanceof View)) {
@@ -133,6 +139,10 @@ export function member(cx: Context, object: Value, given: Value, name = 'table')
   if (isNullish(object) || object === UNSET) return cx.failOn(object, 'used as an object');
   if (object instanceof Draft) refuseDraft(cx, object.view.signal.path);
   if (key instanceof Choice) return distribute(cx, key, (option) => member(cx, object, option, name));
+  if (isOptional(key)) {
+    const read = (): Value => member(cx, object, assumePresent(key), name);
+    return cx.flow.branch(key.absence.present, read, () => undefined);
+  }
   if (key instanceof Sym) return element(cx, object, operand(cx, key).expr, name);
   if (key instanceof Symbolic || typeof key === 'symbol')
     cx.refuse(`${describe(key)} cannot be a key`, 'Index with a number.');
@@ -215,7 +225,7 @@ export function lookUp(cx: Context, key: Value, entries: readonly (readonly [Val
     i === entries.length
       ? undefined
       : cx.flow.branch(
-          equals(cx, key, entries[i][0]),
+          equals(cx, key, entries[i][0], true),
           () => entries[i][1],
           () => from(i + 1),
         );

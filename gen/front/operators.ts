@@ -5,9 +5,11 @@ import * as build from '../ir/build.js';
 import { ONE, ZERO, arithmetic, both, checked, compare, constant, either, mux, narrowed, not } from '../ir/build.js';
 import type { Arithmetic, Comparison, Expr } from '../ir/ir.js';
 import { isSigned, widthOf, within, type Range } from '../ir/range.js';
-import { distribute, isPresent, isTruthy, whenPresent } from './choices.js';
+import { assumePresent, distribute, isPresent, isTruthy, whenPresent } from './choices.js';
 import { Overflow, describe, type Context } from './context.js';
 import { isIn } from './fields.js';
+import { dependingOn, valueDependingOn } from './poison.js';
+import { concatenate } from './text.js';
 import {
   Bound,
   Choice,
@@ -19,6 +21,7 @@ import {
   UNSET,
   asSym,
   isNullish,
+  isOptional,
   plain,
   scalarValue,
   type Value,
@@ -28,6 +31,8 @@ import { SignalView, View } from './views.js';
 const EXACT: Range = { lo: -(2n ** 53n), hi: 2n ** 53n };
 /** Room for the product of the two widest signals. */
 const WIDEST = 2 * LIMITS.wideBits;
+
+const LARGEST_EXPONENT = 16n;
 
 /** A value that arithmetic can use. One that may be `undefined` becomes poison there. */
 export function operand(cx: Context, value: Value): Sym {
@@ -120,27 +125,36 @@ export function quotient(cx: Context, rounding: 'trunc' | 'floor', left: Value, 
   if (a.type === 'bigint') cx.refuse(`Math.${rounding}() takes no bigint`, 'Bigint division already truncates.');
   exact(cx, a.expr, 'number');
   exact(cx, b.expr, 'number');
-  if (rounding === 'trunc' || !(isSigned(a.expr.range) || isSigned(b.expr.range))) {
-    return scalarValue(divide(cx, 'div', a.expr, b.expr), 'number');
-  }
-  const exponent = build.log2(build.valueOf(b.expr));
-  if (exponent !== undefined) return scalarValue(arithmetic('shr', a.expr, constant(exponent)), 'number');
-  const [dividend, divisor] = [cx.share(a.expr, 'dividend'), cx.share(b.expr, 'divisor')];
+  const isPlain = rounding === 'trunc' || !(isSigned(a.expr.range) || isSigned(b.expr.range));
+  const result = isPlain ? divide(cx, 'div', a.expr, b.expr) : floored(cx, a.expr, b.expr);
+  return scalarValue(dependingOn(cx, [a.expr, b.expr], result), 'number');
+}
+
+function floored(cx: Context, a: Expr, b: Expr): Expr {
+  const exponent = build.log2(build.valueOf(b));
+  if (exponent !== undefined) return arithmetic('shr', a, constant(exponent));
+  const [dividend, divisor] = [cx.share(a, 'dividend'), cx.share(b, 'divisor')];
   const negative = compare('ne', compare('lt', dividend, ZERO), compare('lt', divisor, ZERO));
   const roundedUp = both(negative, compare('ne', arithmetic('rem', dividend, divisor), ZERO));
-  return scalarValue(arithmetic('sub', divide(cx, 'div', dividend, divisor), roundedUp), 'number');
+  const truncated = divide(cx, 'div', dividend, divisor);
+  return dependingOn(cx, [truncated], arithmetic('sub', truncated, roundedUp));
 }
 
 function power(cx: Context, base: Expr, exponent: Expr, type: 'number' | 'bigint'): Value {
   const shift = build.log2(build.valueOf(base));
   if (shift !== undefined) {
     const count = build.mul(nonNegative(cx, exponent, 'the exponent is negative'), constant(shift));
-    return exact(cx, shiftLeft(cx, ONE, count), type);
+    return exact(cx, dependingOn(cx, [count], shiftLeft(cx, ONE, count)), type);
   }
-  if (exponent.op !== 'const' || exponent.value < 0n || exponent.value > 16n) {
+  const { lo, hi } = exponent.range;
+  if (base.op === 'const' && exponent.op !== 'const' && lo >= 0n && hi <= LARGEST_EXPONENT) {
+    const powers = Array.from({ length: Number(hi) + 1 }, (_, i) => constant(base.value ** BigInt(i)));
+    return exact(cx, build.select(exponent, powers, 'powers'), type);
+  }
+  if (exponent.op !== 'const' || exponent.value < 0n || exponent.value > LARGEST_EXPONENT) {
     cx.refuse(
       `${cx.quote()} has no hardware`,
-      'Raise a power of two to a signal, or a signal to a constant of 0 to 16.',
+      `Raise a power of two to any signal; or let one side be a constant, and the exponent 0 to ${LARGEST_EXPONENT}.`,
     );
   }
   const factor = cx.share(base, 'factor');
@@ -175,7 +189,10 @@ function numeric(cx: Context, op: string, left: Sym, right: Sym): Value {
     return exact(cx, op in BITWISE ? arithmetic(BITWISE[op], a, b) : shiftBigInt(cx, op === '<<', a, b), type);
   }
   if (op === '/') {
-    cx.refuse(`${cx.quote()} may be a fraction`, 'Write Math.trunc(a / b) or Math.floor(a / b), or shift.');
+    cx.refuse(
+      `${cx.quote()} may be a fraction`,
+      'Write Math.trunc(a / b) or Math.floor(a / b) directly, or shift. To round up, add b - 1 first.',
+    );
   }
   if (op in BITWISE) return bitwiseResult(toInt32(arithmetic(BITWISE[op], ...lowWords(a, b))));
   const count = build.slice(b, ZERO, 5);
@@ -220,15 +237,15 @@ function warnOfSign(cx: Context, a: Sym, b: Sym): void {
   );
 }
 
-/** `a === b`. */
-export function equals(cx: Context, a: Value, b: Value): Expr {
+/** `a === b`; or with `findsNaN`, what `includes` and `Set` go by. */
+export function equals(cx: Context, a: Value, b: Value, findsNaN = false): Expr {
   if (b === undefined && a instanceof Choice && !mayBeNull(a)) return not(isPresent(cx, a));
   if (a instanceof Choice)
     return isTruthy(
       cx,
-      distribute(cx, a, (each) => scalarValue(equals(cx, each, b), 'boolean')),
+      distribute(cx, a, (each) => scalarValue(equals(cx, each, b, findsNaN), 'boolean')),
     );
-  if (b instanceof Choice) return equals(cx, b, a);
+  if (b instanceof Choice) return equals(cx, b, a, findsNaN);
   const [x, y] = [asSym(a), asSym(b)];
   if (!x || !y) {
     if (a instanceof Text || b instanceof Text) {
@@ -243,10 +260,11 @@ export function equals(cx: Context, a: Value, b: Value): Expr {
       );
     }
     if (x ?? y) return plain(x ? b : a) === undefined ? not(isPresent(cx, x ?? y)) : ZERO;
-    return constant(plain(a) === plain(b));
+    return constant(findsNaN ? [plain(a)].includes(plain(b)) : plain(a) === plain(b));
   }
   warnOfSign(cx, x, y);
-  const same = whenPresent(x, whenPresent(y, x.type === y.type ? cx.flow.facts.compare('eq', x.expr, y.expr) : ZERO));
+  const alike = x.type === y.type ? cx.flow.facts.compare('eq', x.expr, y.expr) : ZERO;
+  const same = whenPresent(x, whenPresent(y, dependingOn(cx, [x.expr, y.expr], alike)));
   if (!x.absence || !y.absence || x.absence.fault || y.absence.fault) return same;
   return either(same, both(not(x.absence.present), not(y.absence.present)));
 }
@@ -271,32 +289,26 @@ function looselyEquals(cx: Context, a: Value, b: Value): Expr {
 
 function ordered(cx: Context, op: Comparison, a: Value, b: Value): Expr {
   if (typeof a === 'number' && !Number.isInteger(a)) return ordered(cx, build.MIRRORED[op], b, a);
+  if (a === undefined || b === undefined) return ZERO;
+  if (isOptional(a)) return both(a.absence.present, ordered(cx, op, assumePresent(a), b));
+  if (isOptional(b)) return both(b.absence.present, ordered(cx, op, a, assumePresent(b)));
   const x = operand(cx, a);
   if (typeof b === 'number' && !Number.isInteger(b)) {
     const below = op === 'lt' || op === 'le';
-    if (!Number.isFinite(b)) return constant(b === (below ? Infinity : -Infinity));
-    return compare(below ? 'le' : 'gt', x.expr, constant(Math.floor(b)));
+    const test = Number.isFinite(b)
+      ? compare(below ? 'le' : 'gt', x.expr, constant(Math.floor(b)))
+      : constant(b === (below ? Infinity : -Infinity));
+    return dependingOn(cx, [x.expr], test);
   }
   const y = operand(cx, b);
   warnOfSign(cx, x, y);
-  return cx.flow.facts.compare(op, x.expr, y.expr);
+  return dependingOn(cx, [x.expr, y.expr], cx.flow.facts.compare(op, x.expr, y.expr));
 }
 
-export function toText(cx: Context, value: Value): Text {
-  const known = plain(value);
-  if (known instanceof Text) return known;
-  if (known instanceof Sym) return new Text(['', ''], [known.expr]);
-  if (known instanceof Symbolic)
-    cx.refuse(`${describe(known)} cannot be part of a string`, 'Name its fields one by one.');
-  return new Text([String(known)], []);
-}
-
-export function concatenate(cx: Context, a: Value, b: Value): Value {
-  if (a instanceof Choice) return distribute(cx, a, (option) => concatenate(cx, option, b));
-  if (b instanceof Choice) return distribute(cx, b, (option) => concatenate(cx, a, option));
-  const [x, y] = [toText(cx, a), toText(cx, b)];
-  const text = [...x.text.slice(0, -1), x.text.at(-1)! + y.text[0], ...y.text.slice(1)];
-  return text.length === 1 ? text[0] : new Text(text, [...x.values, ...y.values]);
+/** To a bitwise operator `undefined` is 0. */
+function bitwiseOperand(cx: Context, value: Value): Sym {
+  if (!isOptional(value) || value.type === 'bigint') return operand(cx, value === undefined ? 0 : value);
+  return new Sym(mux(value.absence.present, value.expr, ZERO), value.type);
 }
 
 /** Any binary operator that evaluates both sides and assigns nothing. */
@@ -324,14 +336,15 @@ export function binary(cx: Context, op: string, a: Value, b: Value): Value {
     cx.refuse(`\`${op}\` needs a value that is known while translating`, 'Test a field instead.');
   const endless = [x, y].findIndex((side) => side === Infinity || side === -Infinity);
   if (endless >= 0 && (op === '+' || op === '-')) return endless === 1 && op === '-' ? -(y as number) : [x, y][endless];
-  return numeric(cx, op, operand(cx, a), operand(cx, b));
+  const [left, right] = [a, b].map((side) => (/^[&|^<>]/.test(op) ? bitwiseOperand : operand)(cx, side));
+  return valueDependingOn(cx, [left.expr, right.expr], numeric(cx, op, left, right));
 }
 
 export function unary(cx: Context, op: '+' | '-' | '~', value: Value): Value {
   const known = plain(value);
   if (known instanceof Choice) return distribute(cx, known, (option) => unary(cx, op, option));
   if (typeof known === 'number' || typeof known === 'bigint') return op === '+' ? known : op === '-' ? -known : ~known;
-  const { expr, type } = operand(cx, value);
+  const { expr, type } = (op === '~' ? bitwiseOperand : operand)(cx, value);
   if (op === '~')
     return type === 'bigint' ? scalarValue(build.invert(expr), type) : bitwiseResult(build.invert(toInt32(expr)));
   return scalarValue(op === '-' ? build.negate(expr) : expr, type === 'bigint' ? type : 'number');

@@ -59,6 +59,7 @@ export function withDefault(cx: Context, value: Value, fallback: ts.Expression |
 class Parts {
   private readonly taken: string[] = [];
   private position = 0;
+  private array: Value;
 
   constructor(
     private readonly cx: Context,
@@ -80,12 +81,15 @@ class Parts {
 
   element(): Value {
     const index = this.position++;
-    return isArray(this.value) ? member(this.cx, this.value, index) : spread(this.cx, this.value)[index];
+    return member(this.cx, this.elements, index);
   }
 
   otherElements(): Value {
-    if (isArray(this.value)) return slice(this.cx, this.value, [this.position]);
-    return newArray(this.cx, spread(this.cx, this.value).slice(this.position));
+    return slice(this.cx, this.elements, [this.position]);
+  }
+
+  private get elements(): Value {
+    return (this.array ??= isArray(this.value) ? this.value : newArray(this.cx, spread(this.cx, this.value)));
   }
 }
 

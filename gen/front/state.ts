@@ -10,7 +10,8 @@ import type { Expr, Memory, Signal } from '../ir/ir.js';
 import { distribute, isTruthy, refine } from './choices.js';
 import { describe, type Context } from './context.js';
 import { bounded, guarded, isArray, lengthOf, member, requirePresent } from './members.js';
-import { operand, toText } from './operators.js';
+import { operand } from './operators.js';
+import { toText } from './text.js';
 import { Choice, Missing, UNSET, asSym, isNullish, scalarValue, type Value } from './values.js';
 import { Draft, SignalView, WordView } from './views.js';
 

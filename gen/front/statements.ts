@@ -1,7 +1,8 @@
 // Executes statements, apart from loops.
 import { ts } from 'ts-morph';
-import { ZERO, either } from '../ir/build.js';
+import { ZERO } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
+import { isTruthy } from './choices.js';
 import { docOf } from './comments.js';
 import type { Context } from './context.js';
 import { condition, evaluate } from './expressions.js';
@@ -10,7 +11,7 @@ import { executeLoop } from './loops.js';
 import { equals } from './operators.js';
 import { declare } from './patterns.js';
 import { Scope } from './scope.js';
-import { Closure, fixedNaming } from './values.js';
+import { Closure, fixedNaming, scalarValue, type Value } from './values.js';
 
 /** The places that a statement can jump to, innermost first. */
 export interface Jumps {
@@ -120,7 +121,9 @@ function executeSwitch(cx: Context, node: ts.SwitchStatement, outer: Scope, jump
       const scope = new Scope(outer);
       executeAll(
         cx,
-        clauses.slice(first).flatMap((clause) => [...clause.statements]),
+        clauses.flatMap(({ statements }, i) =>
+          statements.filter((each) => i >= first || ts.isFunctionDeclaration(each)),
+        ),
         scope,
         inner,
       );
@@ -132,8 +135,13 @@ function executeSwitch(cx: Context, node: ts.SwitchStatement, outer: Scope, jump
       let last = first;
       for (; ; last++) {
         const clause = clauses[last];
-        if (ts.isCaseClause(clause))
-          matches = either(matches, equals(cx, subject, evaluate(cx, clause.expression, outer)));
+        if (ts.isCaseClause(clause)) {
+          const test = (): Value => scalarValue(equals(cx, subject, evaluate(cx, clause.expression, outer)), 'boolean');
+          matches = isTruthy(
+            cx,
+            cx.flow.branch(matches, () => true, test),
+          );
+        }
         if (clause.statements.length > 0 || last === clauses.length - 1) break;
       }
       cx.flow.branch(

@@ -173,11 +173,13 @@ export class Choice extends Aggregate {
   }
 }
 
-/** What `keys()` and `entries()` give. */
+/** What `keys()`, `values()` and `entries()` give. */
 export class Iteration extends Symbolic {
+  spent = false;
+
   constructor(
     readonly array: Value,
-    readonly yields: 'keys' | 'entries',
+    readonly yields: 'keys' | 'values' | 'entries',
   ) {
     super();
   }
@@ -210,6 +212,11 @@ export function asSym(value: Value): Sym | undefined {
   if (typeof value === 'boolean') return new Sym(constant(value), 'boolean');
   if (typeof value === 'bigint') return new Sym(constant(value), 'bigint');
   return Number.isInteger(value) ? new Sym(constant(value as number), 'number') : undefined;
+}
+
+/** Whether it may be `undefined` by design, as what `find` gives may. */
+export function isOptional(value: Value): value is Sym & { readonly absence: Absence } {
+  return value instanceof Sym && value.absence !== undefined && !value.absence.fault;
 }
 
 export function isNullish(value: Value): boolean {

@@ -167,6 +167,7 @@ export function compare(op: Comparison, a: Expr, b: Expr): Expr {
 export function not(a: Expr): Expr {
   if (a.op === 'const') return constant(a.value === 0n);
   if (a.op === 'not') return a.args[0];
+  if (a.op === 'checked') return checked(a.args[0], not(a.args[1]), a.fault);
   return isComparison(a.op) ? node({ op: OPPOSITE[a.op] }, a.args, BOOLEAN) : node({ op: 'not' }, [a], BOOLEAN);
 }
 

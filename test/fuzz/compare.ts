@@ -85,7 +85,7 @@ function once<T>(make: () => T) {
 
 export async function compare(entries: readonly Entry[], engines: readonly Engine[], cycles: number): Promise<Outcome> {
   const folder = mkdtempSync(join(tmpdir(), 'nanotrace-fuzz-'));
-  let stage: Failure['stage'] = 'direct';
+  let stage: Failure['stage'] = 'translate';
   try {
     entries.forEach((entry, i) => 'source' in entry && writeFileSync(join(folder, `program${i}.ts`), entry.source));
     writeFileSync(join(folder, 'batch.ts'), batchSource(entries));
@@ -96,9 +96,9 @@ export async function compare(entries: readonly Entry[], engines: readonly Engin
     let verilog: gen.Verilog | undefined;
     const emit = () => (verilog ??= gen.emitVerilog(design()));
     const subject: Subject = { top, build, design, verilog: emit, stimulus: stimulusFor(top, entries, cycles) };
-    const [observed, expected] = [observedOf(top), await runIn('direct', subject)];
-    stage = 'translate';
     design();
+    stage = 'direct';
+    const [observed, expected] = [observedOf(top), await runIn(stage, subject)];
     for (stage of engines) {
       (await runIn(stage, subject)).forEach((frame, cycle) => {
         const column = observed.columns.find((each) => each.differs(frame, expected[cycle]));

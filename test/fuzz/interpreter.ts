@@ -31,7 +31,7 @@ const OPERATIONS: Record<string, (a: bigint, b: bigint) => bigint | boolean | Po
 };
 
 function needed(result: Result): bigint {
-  if (typeof result === 'string') throw new Error(`the IR needs a value, but has ${result}`);
+  if (typeof result === 'string') throw new Error(result);
   return result;
 }
 
@@ -91,7 +91,7 @@ export class Interpreter {
     try {
       this.run(signal.logic!.body);
     } catch (error) {
-      const poison = `${signal.path}, where ${(error as Error).message}`;
+      const poison = (error as Error).message;
       for (const leaf of signal.leaves) this.computed.set(leaf, Array(leaf.length ?? 1).fill(poison));
     }
   }
@@ -144,7 +144,7 @@ export class Interpreter {
     if (expr.op === 'select') return arg(Number(first) + 1);
     if (expr.op === 'both') return first ? arg(1) : 0n;
     if (expr.op === 'either') return first ? 1n : arg(1);
-    if (expr.op === 'checked') return first ? arg(1) : `none, since ${expr.fault.message}`;
+    if (expr.op === 'checked') return first ? arg(1) : expr.fault.message;
     const results = [first, ...expr.args.slice(1).map((each) => this.evaluate(each))];
     const poison = results.find((each) => typeof each === 'string');
     if (poison) return poison;

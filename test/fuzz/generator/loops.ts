@@ -24,6 +24,7 @@ export function loop(scope: Scope): string {
     contains(type, (part) => part.kind === 'vec' && lengths.push((part as Vec).length) < 0);
   }
   const turns = Math.min(most, lengths.length > 0 && !dice.chance(0.3) ? dice.pick(lengths) : dice.between(1, 9));
+  const longest = Math.max(0, ...lengths);
   const few = () => `(${boundedNumber(expressionIn(scope), 53).text} & 3)`;
   const lists = has(scope, ofKind('vec')) && room(scope, 1, 8);
   const start = label ? `${label}: ` : '';
@@ -32,12 +33,17 @@ export function loop(scope: Scope): string {
     upward: [8, () => `${start}for (let ${i} = 0; ${i} < ${turns}; ${i}++) ${body(turns, counter(turns))}`],
     downward: [3, () => `${start}for (let ${i} = ${turns - 1}; ${i} >= 0; ${i}--) ${body(turns, counter(turns))}`],
     long: [
-      scope.turns === 1 && 2,
+      scope.turns <= 4 && (longest >= 8 ? 20 : 3),
       () => {
-        const end = dice.pick([8, 12, 16, 17, 32]);
-        // Once rolled up, it is no larger to read; it is given the fuel for one operation a turn.
-        scope.fuel.left += end * 2;
-        return `${start}for (let ${i} = 0; ${i} < ${end}; ${i}++) ${body(end, counter(end))}`;
+        const end = longest >= 8 ? longest : dice.pick([4, 5, 8, 12, 16, 32]);
+        // It gets fuel of its own, enough for a few operations in each turn.
+        const own = { ...scope, fuel: { left: scope.turns * end * dice.between(2, end > 16 ? 3 : 7) } };
+        scope.fuel.left -= own.fuel.left / 2;
+        const [first, last] = [dice.pick([0, 0, 1]), end - 1];
+        const head = dice.chance(0.2) ? `${last}; ${i} >= ${first}; ${i}--` : `${first}; ${i} <= ${last}; ${i}++`;
+        const within = inner(own, { turns: scope.turns * end, jumps });
+        within.variables.push(counter(end));
+        return `${start}for (let ${i} = ${head}) ${block(within)}`;
       },
     ],
     strided: [

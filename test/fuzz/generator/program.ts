@@ -53,11 +53,12 @@ function declareType(scope: Scope, types: Type[], at: number): string {
         return add(vecOf(length, part(MOST_SCALARS / length)), '');
       },
     ],
+    'long vec': [scope.fuel.left >= 10 && 2, () => add(vecOf(dice.pick([8, 9, 12, 16, 16, 33, 70]), part(2)), '')],
     struct: [
       4,
       () => {
         const names = new Set<string>();
-        const fields = dice.many(1, 3, () => [freshName({ dice, names }), part(4)] as const);
+        const fields = dice.many(1, 3, () => [freshName({ dice, names }, true), part(4)] as const);
         const text = `const Record${at} = struct({ ${fields.map(([name, type]) => `${name}: ${type.shape}`)} });`;
         return add({ kind: 'struct', shape: `Record${at}`, fields }, text);
       },
@@ -94,7 +95,7 @@ function moduleClass(file: Scope, className: string, fuel: number, child?: Class
   const logic = (share: number) => inner(scope, { names: new Set(), fuel: { left: fuel * share }, depth: 3 });
   const compute = (type: Type, share: number) =>
     dice.oneOf('function', {
-      expression: [2, () => `() => ${storable({ ...logic(share), depth: dice.between(2, 4) }, type)}`],
+      expression: [1, () => `() => ${storable({ ...logic(share), depth: dice.between(2, 4) }, type)}`],
       statements: [3, () => `() => ${functionBody(logic(share), type)}`],
     });
   const field = (make: (name: string, type: Type) => string, ofProgram?: number) => () => {

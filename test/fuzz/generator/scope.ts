@@ -9,6 +9,9 @@ export interface Variable {
   /** It is reached through `this`. */
   readonly ofModule?: boolean;
   readonly assignable?: boolean;
+  /** The name to assign, if it may hold `empty` instead of a value and so is read with a default. */
+  readonly optional?: string;
+  readonly empty?: string;
   /** Its parts may be assigned, at any depth. */
   readonly mutable?: boolean;
   /** It is a whole number from 0 to just below this, and so a safe index. */
@@ -86,8 +89,13 @@ const AWKWARD = WORDS(`begin end input output reg wire logic integer always assi
   clk rst a_0 a_1 a_b b_a x_0 x_next x_1 i_1 index value done found chosen result returned unused count items
   _ _a __x A X $ $x a$b größe 数 Mode_Idle Program`);
 
-export function freshName({ dice, names }: Pick<Scope, 'dice' | 'names'>) {
-  const stem = dice.pick(dice.oneOf('name', { plain: [2, () => PLAIN], awkward: [1, () => AWKWARD] }));
+/** Fields of a struct that JavaScript or the translator has a use for elsewhere. */
+const LOADED = WORDS('present truthy length value next constructor toString filter index new sparse params');
+
+export function freshName({ dice, names }: Pick<Scope, 'dice' | 'names'>, isField = false) {
+  const stem = dice.pick(
+    dice.oneOf('name', { plain: [2, () => PLAIN], awkward: [1, () => AWKWARD], loaded: [isField && 2, () => LOADED] }),
+  );
   let name = stem;
   for (let i = 0; names.has(name); i++) name = `${stem}_${i}`;
   names.add(name);

@@ -92,6 +92,37 @@ function declaration(scope: Scope, type: Type) {
         return `let ${name}: ${annotation(type)};\nif (${test}) ${name} = ${a};\nelse ${name} = ${b};`;
       },
     ],
+    optional: [
+      3,
+      () => {
+        const [first, otherwise] = [dice.pick(['undefined', 'null']), value({ ...scope, depth: 0 }, type)];
+        const [test, assigned] = [condition(expressionIn(scope)), value(expressionIn(scope), type)];
+        const fallback = freshName(scope);
+        variables.push({
+          text: () => `(${name} ?? ${fallback})`,
+          type,
+          assignable: true,
+          optional: name,
+          empty: first,
+        });
+        return `const ${fallback} = ${otherwise};\nlet ${name} = ${first};\nif (${test}) ${name} = ${assigned};`;
+      },
+    ],
+    unbounded: [
+      type.kind === 'number' && 1,
+      () => {
+        const [test, most] = [condition(expressionIn(scope)), 2 ** (type as Scalar).bits];
+        const text = `let ${name} = Infinity;\nif (${test}) ${name} = ${value(expressionIn(scope), type)};`;
+        variables.push({
+          text: () => `Math.min(${name}, ${most})`,
+          type,
+          assignable: true,
+          optional: name,
+          empty: 'Infinity',
+        });
+        return text;
+      },
+    ],
     destructured: [
       isAggregate(type) && 3,
       () => {
@@ -109,6 +140,14 @@ function assignment(outer: Scope) {
   const scope = expressionIn(outer);
   const { dice } = scope;
   const variable = recent(scope, changeable(scope));
+  if (variable.optional) {
+    const { optional: name, type, empty } = variable;
+    return dice.oneOf('optional assignment', {
+      filled: [3, () => `${name} = ${value(scope, type)};`],
+      emptied: [1, () => `${name} = ${condition(scope)} ? ${empty} : ${name};`],
+      defaulted: [1, () => `${name} ??= ${value(scope, type)};`],
+    });
+  }
   const whole = { text: variable.text(scope), type: variable.type };
   const { text, type } = variable.mutable
     ? descend(scope, whole, (part) => variable.assignable || part !== whole.type)
@@ -230,7 +269,7 @@ function statement(scope: Scope): string {
       () => [...dice.many(1, 2, () => `if (${test()}) ${block(scope)}`), block(scope)].join(' else '),
     ],
     switch: [room(scope, 3, 4), () => switchOn(operands(scope))],
-    loop: [room(scope, 9, 8), () => loop(scope)],
+    loop: [room(scope, 12, 5), () => loop(scope)],
     jump: [jumps.length > 0 && hasFuel && 7, escape(() => `${dice.pick(jumps)};`)],
     'early return': [hasFuel && 3, escape(leave)],
     'labelled block': [

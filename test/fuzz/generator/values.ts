@@ -77,11 +77,11 @@ function aggregate(outer: Scope, type: Struct | Vec, mutable: boolean): string {
       },
     ],
     'array literal': [
-      vec && (room(outer, 3, size) || (sources.length === 0 && 8)),
+      vec && (room(outer, 3, size) || (sources.length === 0 && size < 8 && 8)),
       () => `[${Array.from({ length: items.length }, () => part(items.element)).join(', ')}]`,
     ],
     'Array.from': [
-      vec && room(outer, 2, size),
+      vec && (room(outer, 2, size) || (sources.length === 0 && 8)),
       () => {
         const counted = { ...items, element: { kind: 'struct', shape: '', fields: [] } as const };
         return `Array.from({ length: ${items.length} }, ${callback(scope, counted, (body) => part(items.element, body))})`;
