@@ -1,13 +1,15 @@
 // Writes the module: a function for each wire that waits to be read, and the entry points of `Entries`.
 import { ModuleBuilder, type Callable, type FunctionBuilder } from '../wasm/encoder.js';
 import type { Expr, Variable } from '../ir/ir.js';
+import type { Watch } from './changes.js';
 import { StepEmitter, type Machine } from './emit-steps.js';
 import { bytesFor, type Arena } from './frame.js';
 import type { MemoryMap } from './memory-map.js';
 import { CHUNK_BYTES } from './program.js';
 import { grouped, sharedLocals, split } from './split.js';
-import { forEachExpr, forEachStep, type Cell, type Routine } from './steps.js';
+import { forEachExpr, forEachStep, type Routine } from './steps.js';
 import { routineRead } from './schedule.js';
+import type { Wire } from './storage.js';
 import { WideLibrary } from './wide-library.js';
 
 /** A wire with one reader is written out there, up to this weight. */
@@ -21,6 +23,7 @@ export class Assembler implements Machine {
   readonly shadow: number;
   readonly failed: number;
   readonly logEnd: number;
+  readonly opaqueZero = this.module.addGlobal('i32', 0);
   /** With all that is written out inside. */
   private readonly weights = new Map<Routine, number>();
   private readonly functions = new Map<Routine, FunctionBuilder>();
@@ -50,10 +53,10 @@ export class Assembler implements Machine {
     this.open(name).need(wire);
   }
 
-  /** `faults` are those of the top's outputs. */
-  finish(faults: readonly Cell[]): Uint8Array {
-    const settle = this.settle();
-    const edge = this.edge();
+  finish(outputs: readonly Wire[], watches: readonly Watch[]): Uint8Array {
+    const settle = this.settle(outputs);
+    const edge = this.edge(watches);
+    const faults = outputs.flatMap(({ fault }) => fault ?? []);
     const look = (frame: StepEmitter): void => {
       frame.code.call(settle);
       for (const fault of faults) {
@@ -118,7 +121,7 @@ export class Assembler implements Machine {
     }
   }
 
-  private settle(): Callable {
+  private settle(outputs: readonly Wire[]): Callable {
     const frame = this.open('settle');
     const { address, bytes } = this.map.cycleFlags;
     frame.fill(frame.zero, address, new Array<number>(bytes / 4).fill(0));
@@ -126,14 +129,31 @@ export class Assembler implements Machine {
       frame,
       this.wires.filter(({ timing }) => timing === 'always'),
     );
+    for (const { routine } of outputs) frame.need(routine);
     return frame.code;
   }
 
-  private edge(): Callable {
+  private edge(watches: readonly Watch[]): Callable {
     const frame = this.open('edge');
     this.runAll(frame, this.clocks);
+    for (const watch of watches) this.expire(frame, watch);
     this.commit(frame, 0, this.shadow);
     return frame.code;
+  }
+
+  /** Clears the flags of the wires that depend on a piece of state, if this edge changes it. */
+  private expire(frame: StepEmitter, { region, wires, written }: Watch): void {
+    const { code } = frame;
+    if (written) {
+      code.i32(0).access('i32.load', frame.addressOf(written));
+      code.i32(0).i32(0).access('i32.store', frame.addressOf(written));
+    } else frame.differs(region.address, region.address + this.shadow, region.bytes);
+    const kept = code.local('i32');
+    code.op('i32.eqz').set(kept);
+    for (const { flag } of wires) {
+      const address = frame.addressOf(flag!);
+      code.i32(0).i32(0).access('i32.load8_u', address).get(kept).op('i32.and').access('i32.store8', address);
+    }
   }
 
   /** Copies all that may have been written, between the state and its next value. */

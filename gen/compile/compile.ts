@@ -1,6 +1,8 @@
 // The back end of the `compiled` engine: from the IR to a WebAssembly module.
 import type { Design } from '../ir/ir.js';
 import { Assembler } from './assemble.js';
+import { keepUnchanged } from './changes.js';
+import { withChoicesAsBranches, withChoicesAsValues } from './choices.js';
 import { lowerClock, lowerWire } from './lower.js';
 import { MemoryMap } from './memory-map.js';
 import type { Placed, Program } from './program.js';
@@ -9,6 +11,9 @@ import { schedule } from './schedule.js';
 import { FUNCTION_WEIGHT } from './split.js';
 import { Storage } from './storage.js';
 import { addLogs, withMoves } from './writes.js';
+
+/** Each go-between that goes may leave a choice to simplify, and each of those more go-betweens. */
+const PASSES = [withoutGoBetweens, withChoicesAsValues, withoutGoBetweens, withChoicesAsBranches, withMoves];
 
 export interface CompileOptions {
   /** Keeps every wire readable, for waveforms and test benches. Otherwise only what the design needs is computed. */
@@ -30,13 +35,13 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
   for (const { region, fault } of shown) for (const each of [region, fault?.region]) if (each) liveness.keepAll(each);
   const routines = wires.map(({ routine }) => routine);
   for (const routine of [...clocks, ...routines.toReversed()]) {
-    routine.body = withMoves(withoutGoBetweens(liveness.prune(routine.body)));
+    routine.body = PASSES.reduce((body, pass) => pass(body), liveness.prune(routine.body));
   }
-  schedule(routines, new Set(outputs.map(({ routine }) => routine)), clocks);
-  const logEntries = addLogs(
-    clocks,
-    [...storage.regions.values()].filter(({ kind }) => kind === 'state'),
-  );
+  const state = [...storage.regions.values()].filter(({ kind }) => kind === 'state');
+  const logEntries = addLogs(clocks, state);
+  const watches = keepUnchanged(routines, clocks, () => storage.extra(1));
+  const roots = outputs.map(({ routine }) => routine);
+  schedule(routines, new Set(roots), clocks);
 
   const map = new MemoryMap(storage, routines, logEntries);
   const assembler = new Assembler(map, routines, clocks, functionWeight);
@@ -47,13 +52,13 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
     else if (kind !== 'wire') parts.set(path, { address, bytes });
   }
   for (const { signal, routine, region, fault } of shown) {
-    const refresh = routine.timing === 'always' ? undefined : `wire${parts.size}`;
+    const refresh = routine.timing === 'always' || roots.includes(routine) ? undefined : `wire${parts.size}`;
     if (refresh) assembler.addRefresh(routine, refresh);
     parts.set(signal.path, { address: region.address, bytes: region.bytes, refresh, fault: fault?.region.address });
   }
 
   return {
-    wasm: assembler.finish(outputs.flatMap(({ fault }) => fault ?? [])),
+    wasm: assembler.finish(outputs, watches),
     image: map.regions.flatMap(({ address, image }) => (image ? [{ address, words: image }] : [])),
     showsWires,
     parts,
@@ -65,7 +70,7 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
     inputs: map.inputs,
     outputs: map.outputs,
     state: map.state,
-    freshness: map.cycleFlags,
+    freshness: map.lastingFlags,
     failed: map.failed,
     progress: map.progress,
     watched: map.watched,

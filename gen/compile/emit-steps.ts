@@ -14,6 +14,8 @@ export interface Machine extends Target {
   readonly failed: number;
   /** The global that holds the address of the log's next entry. */
   readonly logEnd: number;
+  /** A global that is always 0, which V8 cannot know. */
+  readonly opaqueZero: number;
   /** The function that runs a wire and sets its flag; none if the wire is to be written out where it is read. */
   functionOf(wire: Routine): Callable | undefined;
 }
@@ -23,6 +25,7 @@ export class StepEmitter extends Frame {
   /** The blocks of a caller that this function may leave. It returns n to leave element n - 1. */
   private readonly escapes: Label[] = [];
   private readonly blocks = new Map<Label, { end: BranchTarget; left: boolean }>();
+  private readonly origin: number;
 
   constructor(
     private readonly machine: Machine,
@@ -30,6 +33,8 @@ export class StepEmitter extends Frame {
     computed = new Known<Routine>(),
   ) {
     super(machine, code, computed);
+    this.origin = code.local('i32');
+    code.getGlobal(machine.opaqueZero).set(this.origin);
   }
 
   steps(body: Steps): void {
@@ -80,13 +85,12 @@ export class StepEmitter extends Frame {
         return void code.set(this.localOf(local));
       }
       case 'store':
-        if (step.when) return this.storeIf(step.when, this.written(step.to), step.value);
         return this.store(step.to.index, this.written(step.to), step.to.cell.bytes, step.value);
       case 'copy': {
         const { to, from, bytes } = step;
         this.need(from.cell.region.routine);
         return this.copy(
-          values.base(to.index),
+          this.destination(to.index),
           this.written(to),
           values.base(from.index),
           this.addressOf(from.cell)!,
@@ -94,7 +98,7 @@ export class StepEmitter extends Frame {
         );
       }
       case 'fill':
-        return this.fill(values.base(step.to.index), this.written(step.to), step.words);
+        return this.fill(this.destination(step.to.index), this.written(step.to), step.words);
       case 'log':
         code.getGlobal(machine.logEnd).i32(this.addressOf(step.to.cell)!);
         if (step.to.index) {
@@ -103,7 +107,7 @@ export class StepEmitter extends Frame {
         }
         return void code.access('i32.store').getGlobal(machine.logEnd).i32(4).op('i32.add').setGlobal(machine.logEnd);
       case 'count':
-        code.i32(0).i32(0).access('i64.load', step.stat.address);
+        code.get(this.origin).get(this.origin).access('i64.load', step.stat.address);
         values.low(step.amount, 'i64');
         return void code.op('i64.add').access('i64.store', step.stat.address);
       case 'if':
@@ -127,33 +131,30 @@ export class StepEmitter extends Frame {
     }
   }
 
+  /**
+   * Even a fixed address is written through a register. AMD's processors guess that a load reads a recent store whose
+   * address has the same form and the same low bits, and each wrong guess costs as much as a mispredicted branch.
+   */
+  private destination(index: Expr | undefined): () => void {
+    return index ? this.values.base(index) : () => void this.code.get(this.origin);
+  }
+
   private written({ cell }: Place): number {
     return this.addressOf(cell)! + (cell.region.kind === 'state' ? this.machine.shadow : 0);
   }
 
   private store(index: Expr | undefined, address: number, bytes: number, value: Expr): void {
     const { values } = this;
-    if (bytes > 8) return this.copy(values.base(index), address, this.zero, values.wide.low(value, bytes), bytes);
+    if (bytes > 8) return this.copy(this.destination(index), address, this.zero, values.wide.low(value, bytes), bytes);
     const type = bytes === 8 ? 'i64' : 'i32';
-    if (index) values.low(index);
-    else this.zero();
+    this.destination(index)();
     values.low(value, type);
     this.code.access(`${type}.store`, address);
   }
 
-  private storeIf(test: Expr, address: number, value: Expr): void {
-    const { code, values } = this;
-    this.zero();
-    values.low(value);
-    code.i32(0).access('i32.load', address);
-    values.low(test);
-    code.op('select').access('i32.store', address);
-  }
-
   private branch({ test, then, otherwise }: StepOf<'if'>): void {
     const arm = (body: Steps) => (): void => this.computed.aside(() => this.steps(body));
-    this.values.low(test);
-    this.code.if(arm(then), otherwise.length > 0 ? arm(otherwise) : undefined);
+    this.values.branch(test, arm(then), otherwise.length > 0 ? arm(otherwise) : undefined);
   }
 
   private exit(label: Label): void {

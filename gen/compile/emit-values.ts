@@ -4,13 +4,13 @@
 import { ONE, ZERO, constant, isComparison, node } from '../ir/build.js';
 import type { Comparison, Expr } from '../ir/ir.js';
 import { BOOLEAN, isSigned, union, type Range } from '../ir/range.js';
-import type { ValueType } from '../wasm/encoder.js';
+import type { Label, ValueType } from '../wasm/encoder.js';
 import { WideEmitter } from './emit-wide.js';
 import { BITS, signOf, typeFor, type Frame } from './frame.js';
 import { Cell, placeRead } from './steps.js';
 
 /** Both sides of a choice are computed if they have at most this many nodes, since a branch may be mispredicted. */
-const MOST_SPECULATED = 16;
+const MOST_SPECULATED = 8;
 
 /** `count` where it is below `limit`, and `limit` elsewhere. */
 export function clamped(count: Expr, limit: number): Expr {
@@ -99,6 +99,44 @@ export class ValueEmitter {
     }
   }
 
+  /** Runs one of two pieces of code. A long condition jumps as soon as it is decided, and is never made a value. */
+  branch(test: Expr, then: () => void, otherwise?: () => void, type?: ValueType): void {
+    const { code } = this.frame;
+    if (!this.isLazy(test)) {
+      this.low(test);
+      return void code.if(then, otherwise, type);
+    }
+    code.block((end) => {
+      code.block((unmet) => {
+        this.jump(test, false, unmet);
+        then();
+        if (otherwise) code.br(end);
+      });
+      otherwise?.();
+    }, type);
+  }
+
+  private isLazy({ op, args: [a, b] }: Expr): boolean {
+    if (op === 'not') return this.isLazy(a);
+    return (op === 'both' || op === 'either') && (!this.maySpeculate(b) || this.isLazy(a));
+  }
+
+  private jump(test: Expr, when: boolean, target: Label): void {
+    const { frame } = this;
+    const [a, b] = test.args;
+    if (!this.isLazy(test)) {
+      this.low(test);
+      if (!when) frame.code.op('i32.eqz');
+      return void frame.code.brIf(target);
+    }
+    if (test.op === 'not') return this.jump(a, !when, target);
+    const deciding = test.op === 'either';
+    frame.code.block((past) => {
+      this.jump(a, deciding, when === deciding ? target : past);
+      frame.sometimes(b, () => this.jump(b, when, target))();
+    });
+  }
+
   /** Gives a function that pushes an index, having computed it once. */
   base(index: Expr | undefined): () => void {
     const { code, zero } = this.frame;
@@ -154,8 +192,7 @@ export class ValueEmitter {
       return void frame.code.op('select');
     }
     const arm = (expr: Expr): (() => void) => frame.sometimes(expr, () => this.low(expr, type));
-    this.low(test);
-    frame.code.if(arm(then), arm(otherwise), type);
+    this.branch(test, arm(then), arm(otherwise), type);
   }
 
   /** WebAssembly takes a count modulo the width, where the IR shifts everything out. */

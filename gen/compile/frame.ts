@@ -106,6 +106,24 @@ export abstract class Frame {
     }
   }
 
+  /** Pushes something other than 0 if two stretches of memory differ. */
+  differs(a: number, b: number, bytes: number): void {
+    const { code } = this;
+    const size = bytes >= 16 ? 16 : 4;
+    for (let next = 0; next < bytes; next += size) {
+      // The last 16 bytes may overlap those before.
+      for (const address of [a, b].map((start) => start + Math.min(next, bytes - size))) {
+        if (size === 16) code.i32(0).accessVector('load', address);
+        else code.i32(0).access('i32.load', address);
+      }
+      for (const op of next > 0 ? (['xor', 'or'] as const) : (['xor'] as const)) {
+        if (size === 16) code.vectorOp(op);
+        else code.op(`i32.${op}`);
+      }
+    }
+    if (size === 16) code.vectorOp('any_true');
+  }
+
   readonly zero = (): void => void this.code.i32(0);
 }
 

@@ -1,12 +1,12 @@
 // Lowers the IR's processes to steps. A `clock()` traps when a check fails. A wire never does: it notes the
 // failure beside its value, for whoever needs that value, and so it is safe to compute at any time.
-import { ZERO, compare, constant, load, mux, not, slice } from '../ir/build.js';
+import { ZERO, compare, constant, load, mux, node, not, slice } from '../ir/build.js';
 import type { Body, Expr, Leaf, Local, Memory, Process, Statement, StatementOf, Unit } from '../ir/ir.js';
-import { rangeOf, signedWidth } from '../ir/range.js';
+import { rangeOf, signedWidth, union } from '../ir/range.js';
 import { forEachStatement } from '../ir/walk.js';
 import { placeInLeaf } from './addressing.js';
-import { ValueLowering, isTrivial, type Binding, type Sink } from './lower-values.js';
-import { Cell, Routine, branch, limbsOf, newLocal, placeRead, type Step } from './steps.js';
+import { ValueLowering, isTrivial, type Sink } from './lower-values.js';
+import { Cell, Routine, branch, limbsOf, newLocal, placeRead, sameExpr, type Step } from './steps.js';
 import type { Storage, Wire } from './storage.js';
 
 const CODE_BITS = 31;
@@ -129,9 +129,13 @@ class Lowering {
     const value = values.value(memory ? given.args[0] : given);
     values.sink = values.wireSink = this.sink;
 
-    const binding: Binding = { value: isJoin ? load(target) : values.shared(value), memory, poison };
-    if (isJoin) this.emit({ kind: 'set', local: target, value });
-    values.bindings.set(target, binding);
+    if (!isJoin) return void values.bindings.set(target, { value: values.shared(value), memory, poison });
+    this.emit({ kind: 'set', local: target, value });
+    // All assignments come before any read, so the last leaves what is known of them all.
+    const before = values.bindings.get(target)?.value ?? value;
+    const isSame = isTrivial(value) && sameExpr(before, value);
+    const range = union(before.range, value.range);
+    values.bindings.set(target, { value: isSame ? node(value, [], range) : load(target, undefined, range), poison });
   }
 
   private assertion({ ok, text, values: shown, site }: StatementOf<'assert'>): void {

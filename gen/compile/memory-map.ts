@@ -18,6 +18,8 @@ export class MemoryMap {
   readonly outputs: Span;
   /** The flags that every cycle clears. */
   readonly cycleFlags: Span;
+  /** The flags that only a change of state clears. */
+  readonly lastingFlags: Span;
   readonly log: number;
   /** The state that is copied whole at each edge, which `state` starts with. */
   readonly copied: Span;
@@ -32,16 +34,16 @@ export class MemoryMap {
     this.inputs = this.place(ports('input'));
     this.outputs = this.place(ports('output'));
     this.cycleFlags = this.flags(wires.filter(({ timing }) => timing === 'onDemand'));
+    this.lastingFlags = this.flags(wires.filter(({ timing }) => timing === 'onChange'));
     this.place(this.regions.filter(({ kind, address }) => kind !== 'state' && address < 0));
     this.log = arena.take(4 * logEntries);
 
     const state = this.regions.filter(({ kind }) => kind === 'state');
     this.copied = this.place(state.filter(({ logged }) => !logged));
     this.place(state.filter(({ logged }) => logged).sort((a, b) => a.bytes - b.bytes));
-    // A chunk may run past the last region. The odd size keeps a word and its next value in different sets of a cache.
+    // A chunk may run past the last region. Processors confuse addresses that are a multiple of 1,024 apart.
     const { address } = this.copied;
-    const used = arena.end + CHUNK_BYTES - address;
-    this.state = { address, bytes: used < 2048 ? Math.ceil(used / 64) * 64 : Math.ceil(used / 4096) * 4096 + 2048 };
+    this.state = { address, bytes: Math.ceil((arena.end + CHUNK_BYTES - address) / 1024) * 1024 + 512 };
     arena.end = address + 2 * this.state.bytes;
   }
 

@@ -44,7 +44,7 @@ export interface Program {
   readonly outputs: Span;
   /** Registers and memories. Their next values follow at once, and are equal to them between cycles. */
   readonly state: Span;
-  /** Zeroing this makes every wire stale. It must be done when state is changed from outside. */
+  /** The flags of the wires that outlast a cycle. They must be zeroed when state is changed from outside. */
   readonly freshness: Span;
   /** The address of the code of the failure that stopped the module; negated if an output failed, and not an edge. */
   readonly failed: number;

@@ -102,6 +102,10 @@ export function schedule(wires: readonly Routine[], roots: ReadonlySet<Routine>,
   for (const wire of wires.toReversed()) {
     const { chance, sites, visits } = demands.get(wire)!;
     const waste = (1 - chance) * costs.get(wire)!;
+    if (wire.timing === 'onChange') {
+      run(wire, chance / 2);
+      continue;
+    }
     if (chance > 0.999) wire.timing = 'always';
     else if (sites <= 1) wire.timing = 'once';
     else wire.timing = waste <= COST.test * visits + COST.call * chance ? 'always' : 'onDemand';

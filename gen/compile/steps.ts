@@ -67,7 +67,7 @@ export function placeRead(expr: Expr): Place | undefined {
 /** What is written into state goes to its next value. */
 export type Step =
   | { readonly kind: 'set'; readonly local: Local; readonly value: Expr }
-  | { readonly kind: 'store'; readonly to: Place; readonly value: Expr; readonly when?: Expr }
+  | { readonly kind: 'store'; readonly to: Place; readonly value: Expr }
   | { readonly kind: 'copy'; readonly to: Place; readonly from: Place; readonly bytes: number }
   | { readonly kind: 'fill'; readonly to: Place; readonly words: readonly number[] }
   /** Notes that a chunk of state, starting there, has been written. */
@@ -104,7 +104,6 @@ export function branch(test: Expr, then: Steps, otherwise: Steps = []): Step {
 export function forEachExpr(step: Step, visit: (expr: Expr) => void): void {
   if ('to' in step && step.to.index) visit(step.to.index);
   if (step.kind === 'set' || step.kind === 'store') visit(step.value);
-  if (step.kind === 'store' && step.when) visit(step.when);
   else if (step.kind === 'copy' && step.from.index) visit(step.from.index);
   else if (step.kind === 'count') visit(step.amount);
   else if (step.kind === 'if') visit(step.test);

@@ -202,6 +202,11 @@ export class FunctionBuilder implements Callable {
     return this;
   }
 
+  vectorOp(op: 'or' | 'xor' | 'any_true'): this {
+    this.code.raw([0xfd, { or: 0x50, xor: 0x51, any_true: 0x53 }[op]]);
+    return this;
+  }
+
   /** A constant of four 32-bit words. */
   vector(words: readonly number[]): this {
     this.code.raw([0xfd, 0x0c]);

@@ -1,7 +1,12 @@
-import { readdirSync } from 'node:fs';
-import { test } from 'vitest';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../gen/paths.js';
+import { programOf } from '../../sim/compiled/programs.js';
 import { listDesigns, openDesign } from '../../sim/designs.js';
+import { TestBench, compiled } from '../../sim/index.js';
+import { programFor } from '../fuzz/campaign.js';
 import { expectLockstep } from './lockstep.js';
 
 const folder = packagePath('test', 'designs');
@@ -30,4 +35,24 @@ test.each([1, 31, 32, 33, 63, 64, 65, 96, 128, 129, 300])('arithmetic on %i bits
 
 test('nested arrays in registers, wires and memories agree with direct', async () => {
   await expectLockstep((await openDesign(own('arrays.ts'))).top, { cycles: 2000 });
+});
+
+test('wires that outlast a cycle agree with direct, and notice a reset', async () => {
+  const { top } = await openDesign(own('scoreboard.ts'));
+  await expectLockstep(top, { cycles: 1000 });
+  expect((await programOf(top, true)).freshness.bytes).toBeGreaterThan(0);
+  const bench = new TestBench<any>(top, await compiled(top));
+  bench.step({ write: 1, at: 3, value: 200, wantsMatches: true });
+  expect(bench.set({ write: 0 }).run(2).outputs).toEqual({ total: 600, shown: 1 });
+  expect(bench.reset().outputs).toEqual({ total: 0, shown: 0 });
+});
+
+test('random logic agrees with direct in every wire, however it is cut into functions', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'nanotrace-compiled-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const [first, count] = (process.env.SEEDS ?? '1+24').split('+').map(Number);
+  for (let seed = first; seed < first + count; seed++) {
+    writeFileSync(join(folder, 'program.ts'), `// @ts-nocheck\n${programFor(seed).source}`);
+    await expectLockstep((await openDesign(join(folder, 'program.ts#Program'))).top, { cycles: 60, seed });
+  }
 });
