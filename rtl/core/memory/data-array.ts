@@ -41,15 +41,15 @@ export class DataArray extends Module<{ bytes: number; ways: number; readers: nu
   /** For each reader, its word and the output registers of the RAMs. */
   private readonly ports = this.reads.map(() => ({
     word: reg(WordInLine),
-    banks: this.banks.map((ways) => ways.map(() => reg(Word, undefined, { reset: false }))),
+    banks: this.banks.map((ways) => ways.map(() => reg(uint(32), undefined, { reset: false }))),
   }));
   private readonly evictedWay = reg(this.geometry.Way);
 
   readonly words = this.ports.map(({ word, banks }, reader) =>
-    output(uint(32), () => joinBytes(banks[word.value][this.chosen[reader].value].value)),
+    output(uint(32), () => banks[word.value][this.chosen[reader].value].value),
   );
   readonly evicted = output(Line, () =>
-    this.ports[this.params.readers - 1].banks.map((ways) => joinBytes(ways[this.evictedWay.value].value)),
+    this.ports[this.params.readers - 1].banks.map((ways) => ways[this.evictedWay.value].value),
   );
 
   override clock(): void {
@@ -66,7 +66,8 @@ export class DataArray extends Module<{ bytes: number; ways: number; readers: nu
     const set = evicts ? this.evict.value.set : read.set;
     port.word.next = read.word;
     this.banks.forEach((ways, word) => {
-      if (evicts || read.word === word) ways.forEach((ram, way) => (port.banks[word][way].next = ram.read(set)));
+      if (!evicts && read.word !== word) return;
+      ways.forEach((ram, way) => (port.banks[word][way].next = joinBytes(ram.read(set))));
     });
   }
 

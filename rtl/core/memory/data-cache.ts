@@ -1,5 +1,6 @@
 import {
   Module,
+  assert,
   bitsFor,
   bool,
   enumOf,
@@ -318,14 +319,16 @@ export class DataCache extends Module<DataCacheParams> {
 
   private takeStore(): void {
     const { valid, word, bytes, data } = this.store.value;
+    assert(!valid || !this.clean.value, 'a store is offered while the cache is being cleaned');
     const refused = this.asked.value[STORE] && !this.stored.value;
     // The store behind one that is refused will be offered again too, so it is ignored.
     this.asked.next[STORE] = valid && !refused;
     if (valid) this.storing.next = { word: word % LINE_WORDS, bytes, data };
     if (this.asked.value[STORE]) {
-      const starved = this.storeTooLate.value || this.needs[STORE].value.need === Need.Room;
-      const unknown = this.needs[STORE].value.need === Need.Repeat && this.waiting.value.starved;
-      this.waiting.next = { valid: refused, starved: starved || unknown, line: this.tags.found[STORE].value.line };
+      const { need } = this.needs[STORE].value;
+      const stillStarved = need === Need.Repeat && this.waiting.value.starved;
+      const starved = this.storeTooLate.value || need === Need.Room || stillStarved;
+      this.waiting.next = { valid: refused, starved, line: this.tags.found[STORE].value.line };
     }
   }
 

@@ -34,8 +34,8 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
   private readonly data = Array.from({ length: this.params.ways }, () => memory(this.geometry.sets, Line));
   private readonly lines = this.data.map(() => reg(Line, undefined, { reset: false }));
   private readonly generation = reg(uint(GENERATION_BITS));
-  /** The fetch that is being answered. It is `outdated` if its set was refilled while it was read. */
-  private readonly asked = reg(struct({ valid: bool, outdated: bool, word: WordInLine }));
+  /** The fetch that is being answered. */
+  private readonly asked = reg(struct({ valid: bool, word: WordInLine }));
   private readonly refills = reg(
     vec(
       this.params.misses,
@@ -71,15 +71,14 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
 
   /** The refill that the fetch starts. */
   private readonly started = wire(struct({ valid: bool, line: LineAddress, way: this.geometry.Way }), () => {
-    const { valid, outdated } = this.asked.value;
     const found = this.tags.found[0].value;
     const line = found.line % 2 ** LINE_BITS;
-    if (!valid || found.hit) return { valid: false, line, way: 0 };
+    if (!this.asked.value.valid || found.hit) return { valid: false, line, way: 0 };
     const refills = this.refills.value;
     const victim = chooseVictim(this.tags.sets[0].value, claimedWays(this.geometry, refills, line));
     const pending = refills.some((refill) => refill.valid && refill.line === line);
     const room = victim.found && refills.some((refill) => !refill.valid);
-    return { valid: room && !pending && !outdated && !this.tags.erasing.value, line, way: victim.way };
+    return { valid: room && !pending && !this.tags.erasing.value, line, way: victim.way };
   });
 
   private inThisGeneration(line: number): number {
@@ -109,12 +108,11 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
     const { geometry } = this;
     const { valid, word } = this.fetch.value;
     const fill = this.fill.value;
-    if (valid) this.data.forEach((ram, way) => (this.lines[way].next = ram.read(geometry.setOf(lineOf(word)))));
-    this.asked.next = {
-      valid: valid && !this.invalidate.value,
-      outdated: fill.valid && geometry.sameSet(fill.line, lineOf(word)),
-      word: word % LINE_WORDS,
-    };
+    const set = geometry.setOf(lineOf(word));
+    // A set that is being refilled is not read. Its tags would be out of date, and a block RAM would need a bypass.
+    const reads = valid && !(fill.valid && geometry.setOf(fill.line) === set);
+    if (reads) this.data.forEach((ram, way) => (this.lines[way].next = ram.read(set)));
+    this.asked.next = { valid: reads && !this.invalidate.value, word: word % LINE_WORDS };
     if (this.fetched.value.hit) this.accesses.add();
 
     this.data.forEach((ram, way) => {
