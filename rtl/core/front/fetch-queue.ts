@@ -1,5 +1,5 @@
 import { Module, bool, input, memory, output, reg, vec, wire } from '../../hdl/index.js';
-import { countWhere, indices } from '../../lib/masks.js';
+import { countWhere } from '../../lib/masks.js';
 import { Ring } from '../../lib/ring.js';
 import type { CoreParams } from '../config.js';
 import { Records } from '../records.js';
@@ -7,7 +7,7 @@ import { Records } from '../records.js';
 /**
  * Evens out fetching: groups that a taken branch or the end of a line has cut short leave as full ones.
  *
- * Latency: an instruction can leave in the cycle after it enters.
+ * Latency: none if it is empty; otherwise an instruction can leave in the cycle after it enters.
  * Flush: empties it, and ignores what enters in that cycle.
  */
 export class FetchQueue extends Module<CoreParams> {
@@ -29,15 +29,22 @@ export class FetchQueue extends Module<CoreParams> {
 
   readonly room = output(bool, () => this.count.value + this.params.width <= this.ring.size);
   readonly leaving = output(this.Group, () =>
-    indices(this.params.width).map((lane) => ({
-      ...this.slots.read(this.ring.index(this.ring.advance(this.head.value, lane))),
-      valid: lane < this.count.value,
-    })),
+    this.arriving.value.map((fetched, lane) => {
+      if (this.count.value === 0) return { ...fetched, valid: fetched.valid && this.push.value };
+      return {
+        ...this.slots.read(this.ring.index(this.ring.advance(this.head.value, lane))),
+        valid: lane < this.count.value,
+      };
+    }),
   );
 
   override clock(): void {
     const { ring, head, tail } = this;
-    if (this.pop.value) head.next = ring.advance(head.value, Math.min(this.count.value, this.params.width));
+    if (this.pop.value)
+      head.next = ring.advance(
+        head.value,
+        countWhere(this.leaving.value, ({ valid }) => valid),
+      );
     if (this.push.value) {
       this.arriving.value.forEach((fetched, lane) => {
         if (fetched.valid) this.slots.write(ring.index(ring.advance(tail.value, lane)), fetched);

@@ -9,7 +9,7 @@ import { Predictor } from './predictor.js';
 /**
  * Fetches along the predicted path: in each cycle up to `width` instructions of one line, ending at a taken branch.
  *
- * Latency: two cycles from a redirect to its first instructions in `group`, on a hit.
+ * Latency: one cycle from a redirect to its first instructions in `group`, on a hit.
  * Flush: a redirect drops all that has been fetched.
  */
 export class FrontEnd extends Module<CoreParams> {

@@ -103,12 +103,10 @@ export class Predictor extends Module<CoreParams> {
     );
     this.targets.read.drive(() => ({ pc: this.nextPc.value, hash: 0 }));
     this.targets.writes.drive(() =>
-      this.training.value.map(({ valid, pc, instruction, nextPc, mispredicted }) => ({
-        valid: valid && mispredicted && nextPc !== pc + 1 && !controlOf(instruction).pop,
-        pc,
-        hash: 0,
-        item: nextPc,
-      })),
+      this.training.value.map(({ valid, pc, instruction, nextPc, mispredicted }) => {
+        const { jump, pop } = controlOf(instruction);
+        return { valid: valid && mispredicted && (jump ? !pop : nextPc !== pc + 1), pc, hash: 0, item: nextPc };
+      }),
     );
   }
 
