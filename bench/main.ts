@@ -25,6 +25,7 @@ const CASES: readonly (Case & { readonly engines?: readonly EngineName[] })[] = 
 ];
 
 interface Flags {
+  readonly core?: string;
   readonly set?: string[];
   readonly program?: string;
   readonly cycles?: number;
@@ -42,8 +43,13 @@ function atLeast(least: number): (text: string) => number {
 
 const figure = (value: number): string => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 
-function titleOf({ design, set, program }: Case): string {
-  return [design, ...set.map((each) => `--set ${each}`), ...(program ? [`--program ${program}`] : [])].join(' ');
+function titleOf({ design, core, set, program }: Case): string {
+  return [
+    design,
+    ...(core ? [`--core ${core}`] : []),
+    ...set.map((each) => `--set ${each}`),
+    ...(program ? [`--program ${program}`] : []),
+  ].join(' ');
 }
 
 function describe(result: Result): string[] {
@@ -62,11 +68,12 @@ function describe(result: Result): string[] {
 }
 
 async function bench(design: string | undefined, flags: Flags): Promise<void> {
-  const { set = [], program, rounds, json } = flags;
-  if (design === undefined && (flags.set ?? program)) command.error('error: --set and --program need a design');
+  const { core, set = [], program, rounds, json } = flags;
+  if (design === undefined && (flags.set ?? core ?? program))
+    command.error('error: --set, --core and --program need a design');
   const machine = { processor: cpus()[0]?.model, cores: cpus().length, node: process.version, clock: CLOCK, rounds };
   if (!json) console.log(`${machine.processor}, Node ${machine.node}; medians of ${rounds} rounds, in ${CLOCK} time\n`);
-  const cases: typeof CASES = design === undefined ? CASES : [{ design, set, program, cycles: CYCLES }];
+  const cases: typeof CASES = design === undefined ? CASES : [{ design, core, set, program, cycles: CYCLES }];
   const results = [];
   for (const { engines = NAMES, ...subject } of cases) {
     const tell = (doing: string): void => console.error(`${titleOf(subject)}: ${doing}`);
@@ -95,7 +102,8 @@ const command: Command = new Command('npm run bench --')
   .description('time the same design and stimulus in each engine')
   .argument('[design]', 'a built-in name, file.ts or file.ts#Class, in place of the standard cases')
   .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each])
-  .option('--program <program>', 'a workload or ELF file to feed through reuse-unit')
+  .option('--core <name>', 'the configuration of the design core')
+  .option('--program <program>', 'a workload or ELF file to run on core, or to feed through reuse-unit')
   .option('--cycles <n>', 'cycles to record', atLeast(1000))
   .option('--engines <names>', NAMES.join(','), (text) => text.split(',').map((name) => requireEngine(name, NAMES)))
   .option('--rounds <n>', 'times that each engine runs', atLeast(1), 9)

@@ -2,7 +2,6 @@
 import type { Command } from 'commander';
 import type { Toggles } from '../sim/cosim/activity.js';
 import { DEFAULT_AGAINST, cosimulate } from '../sim/cosim/cosimulate.js';
-import { defaultEngineOf } from '../sim/designs.js';
 import { Mismatch, listSome } from '../sim/run/mismatch.js';
 import { MODEL_ENGINES, type ModelEngine } from '../sim/run/model.js';
 import { readVerilog } from '../sim/run/verilog-folder.js';
@@ -14,7 +13,7 @@ import type { InputFlags } from './design.js';
 import { Outcome, count } from './output.js';
 
 interface CosimFlags extends InputFlags {
-  readonly engine?: ModelEngine;
+  readonly engine: ModelEngine;
   readonly against: VerilogEngine;
   readonly verilog?: string;
 }
@@ -28,7 +27,7 @@ export function addCosimCommand(program: Command): void {
 }
 
 async function cosim(name: string, flags: CosimFlags, outcome: Outcome): Promise<string[]> {
-  const { engine = defaultEngineOf(name), against } = flags;
+  const { engine, against } = flags;
   // Yosys starts on another core while the design is translated.
   if (against === 'wasm') preloadYosys();
   const design = await build(name, flags, outcome);

@@ -5,7 +5,7 @@ import { Refusal } from '../rtl/hdl/errors.js';
 import type { Module } from '../rtl/hdl/module.js';
 import { designOf } from '../sim/compiled/programs.js';
 import { CORE_NAMES, DEFAULT_CORE } from '../sim/core/configurations.js';
-import { defaultEngineOf, openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
+import { openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
 import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
 import { DEFAULT_ENGINE, isFailedAssertion } from '../sim/run/model.js';
 import { requireEngine } from '../sim/run/simulate.js';
@@ -69,10 +69,8 @@ export function addInputFlags(command: Command): Command {
     .option('--vcd-signals <paths>', 'only these instances, signals or fields; * stands for any text', commaList);
 }
 
-/** Without a `fallback`, the design chooses. */
-export function engineOption(flag: string, engines: readonly string[], fallback?: string): Option {
-  const chosen = fallback ? '' : ` (default: ${DEFAULT_ENGINE}, but ${defaultEngineOf('core')} for core)`;
-  const option = new Option(`${flag} <engine>`, engines.join(', ') + chosen);
+export function engineOption(flag: string, engines: readonly string[], fallback: string = DEFAULT_ENGINE): Option {
+  const option = new Option(`${flag} <engine>`, engines.join(', '));
   return option.argParser((name) => requireEngine(name, engines)).default(fallback, fallback);
 }
 

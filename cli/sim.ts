@@ -1,13 +1,12 @@
 // nanotrace sim: runs a design in one engine.
 import { Option, type Command } from 'commander';
-import { defaultEngineOf } from '../sim/designs.js';
 import { ENGINES, simulate, type Engine } from '../sim/run/simulate.js';
 import { addInputFlags, build, describeRun, designCommand, engineOption, runOn, section } from './design.js';
 import type { InputFlags } from './design.js';
 import { Outcome, print } from './output.js';
 
 interface SimFlags extends InputFlags {
-  readonly engine?: Engine;
+  readonly engine: Engine;
   readonly csv?: boolean;
 }
 
@@ -19,7 +18,7 @@ export function addSimCommand(program: Command): void {
 }
 
 async function sim(name: string, flags: SimFlags, outcome: Outcome): Promise<string[]> {
-  const { engine = defaultEngineOf(name) } = flags;
+  const { engine } = flags;
   const compile = engine === 'compiled' ? { showsWires: flags.vcd !== undefined } : undefined;
   const design = await build(name, { ...flags, compile }, outcome);
   const csv = flags.csv ? print : undefined;

@@ -9,8 +9,7 @@ import { Refusal } from '../rtl/hdl/errors.js';
 import { Module, type ModuleClass } from '../rtl/hdl/module.js';
 import type { Traffic } from './bench/traffic.js';
 import { openCompiled, type Request } from './compiled/cache.js';
-import { coreParams } from './core/configurations.js';
-import { DEFAULT_ENGINE, type ModelEngine } from './run/model.js';
+import { coreParams, type CoreChoice } from './core/configurations.js';
 import { overridesFrom } from './run/settings.js';
 
 type AnyTraffic = Traffic<Module<object>>;
@@ -66,12 +65,8 @@ export interface OpenDesign {
   readonly cached?: boolean;
 }
 
-export interface DesignOptions {
-  /** Parameters, each as `path=value`. */
-  readonly set?: readonly string[];
-  /** For the design `core`: the named configuration that `set` changes, and the mechanisms to add. */
-  readonly core?: string;
-  readonly with?: readonly string[];
+/** `set` is for any design; `core` and `with` are for the design `core`. */
+export interface DesignOptions extends CoreChoice {
   /** A workload or ELF file, whose instruction stream becomes the traffic. */
   readonly program?: string;
   /** Compiles it too, or takes it from the cache. A waveform or a test bench needs `showsWires`. */
@@ -89,14 +84,10 @@ export function listDesigns(): Promise<DesignSummary[]> {
   );
 }
 
-/** The core is too large for `direct` to be of use unasked. */
-export function defaultEngineOf(design: string): ModelEngine {
-  return design === 'core' ? 'compiled' : DEFAULT_ENGINE;
-}
-
-/** The parameters that settings change, if they are not the class's own defaults. */
-function presetOf(design: string, { core, with: mechanisms }: DesignOptions): object | undefined {
-  if (design === 'core') return coreParams(core, mechanisms);
+/** All the parameters of the design `core`, which start from a named configuration; none for another design. */
+function presetOf(design: string, options: DesignOptions): CoreParams | undefined {
+  const { core, with: mechanisms } = options;
+  if (design === 'core') return coreParams(options);
   if (core === undefined && mechanisms === undefined) return undefined;
   const flag = core === undefined ? '--with' : '--core';
   throw new Refusal(`${flag} is for the design core, not for ${design}`, { cure: 'Use --set for its parameters.' });
@@ -114,15 +105,10 @@ export async function openDesign(design: string, options: DesignOptions = {}): P
   }
   const preset = presetOf(design, options);
   const own = builtIn && (await (program === undefined ? trafficOf(design) : builtIn.onProgram!(program)));
-  const build: Request['build'] = (moduleClass, construct) => {
-    const make = (overrides: object): Module<object> => construct(moduleClass, { ...preset, ...overrides });
-    const base = { name: moduleClass.name, defaults: preset ?? moduleClass.defaults };
-    return make(overridesFrom(base, set, (some) => (preset ? { ...preset, ...some } : make(some).params)));
-  };
+  const build: Request['build'] = (moduleClass, construct) =>
+    construct(moduleClass, preset ?? overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params));
   // The hardware of a core does not depend on the latency of its bench, so one compiled core serves for all.
-  const settings = preset
-    ? [JSON.stringify(preset), ...set.filter((each) => !each.startsWith('memory.latency='))]
-    : set;
+  const settings = preset ? [JSON.stringify({ ...preset, memory: undefined })] : set;
   const request = { path, className, settings, showsWires: compile?.showsWires ?? false, build };
   const { exports, ...opened } = await (compile ? openCompiled(request) : openFresh(request));
   return { ...opened, traffic: own ?? (exports.traffic as AnyTraffic | undefined) };

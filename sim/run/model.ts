@@ -9,7 +9,7 @@ import { portsOf, readTree, writeTree, type Layout } from './frames.js';
 
 export const MODEL_ENGINES = ['direct', 'compiled'] as const;
 export type ModelEngine = (typeof MODEL_ENGINES)[number];
-export const DEFAULT_ENGINE: ModelEngine = 'direct';
+export const DEFAULT_ENGINE: ModelEngine = 'compiled';
 
 /** Reads some signals into a frame that it keeps. */
 export interface Probe {

@@ -16,6 +16,7 @@ export const ENGINES = [...MODEL_ENGINES, ...VERILOG_ENGINES] as const;
 export type Engine = (typeof ENGINES)[number];
 
 export interface SimulateOptions<M extends Module<object>> extends InputOptions<M>, Selection {
+  /** `direct` by default, as for a test bench, since it needs no source file. */
   readonly engine?: Engine;
   /** The path of a waveform to write. It is kept when the design fails, too. */
   readonly vcd?: string;
@@ -49,7 +50,7 @@ export async function simulate<M extends Module<object>>(
   top: M,
   options: SimulateOptions<M> = {},
 ): Promise<Simulation> {
-  const engine = requireEngine(options.engine ?? DEFAULT_ENGINE, ENGINES);
+  const engine = requireEngine(options.engine ?? 'direct', ENGINES);
   const feed = await Feed.open(top, options);
   return feed.during(async () =>
     isVerilogEngine(engine)
