@@ -77,6 +77,12 @@ test('a simulator that cannot load the bench is a refusal, even with status 0', 
   });
 });
 
+test('what a failing simulator writes to its standard error is passed on', async (context) => {
+  needs(context, 'iverilog');
+  replaceVvp('echo "no memory" >&2; exit 1');
+  await expect(startVerilog('icarus', JOB)).rejects.toThrow('Icarus Verilog failed: no memory');
+});
+
 test('a temporary folder that cannot be made is a refusal', async () => {
   vi.stubEnv('TMPDIR', join(root, 'absent'));
   await expect(startVerilog('icarus', JOB)).rejects.toMatchObject({ cure: expect.stringContaining('TMPDIR') });

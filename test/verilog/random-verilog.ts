@@ -124,13 +124,15 @@ class Generator {
       return random.chance(0.15) ? this.word(random.pick(this.arrays)) : this.part(random.pick(this.readable));
     }
     const sub = () => this.expression(random.below(depth));
+    // Icarus 11 cannot load a continuous assignment that shifts a fixed word of an array.
+    const shifted = () => sub().replace(/^(\$\w+\()?(m\d\[\d\])/, '$1{$2}');
     const binary = () => `(${sub()} ${random.pick(BINARY)} ${sub()})`;
     return random.pick([
       binary,
       binary,
       binary,
       () => `(${random.pick(UNARY)}${sub()})`,
-      () => `(${sub()} ${random.pick(['<<', '>>', '<<<', '>>>'])} ${this.index(random.between(1, 8))})`,
+      () => `(${shifted()} ${random.pick(['<<', '>>', '<<<', '>>>'])} ${this.index(random.between(1, 8))})`,
       () => this.division(),
       () => `(${sub()} ? ${sub()} : ${sub()})`,
       () => `{${sub()}, {${random.between(1, 2)}{${sub()}}}}`,

@@ -50,7 +50,7 @@ class Session implements VerilogSimulator {
       stream.setEncoding('utf8').on('data', (text: string) => {
         const lines = (partial + text).split('\n');
         partial = lines.pop()!.slice(0, LINE_LIMIT);
-        for (const line of lines) this.hear(line);
+        for (const line of lines) this.hear(line, stream === stderr);
       });
     }
     // Only the watchdog keeps Node running, so a simulator that nobody closes does not.
@@ -85,13 +85,13 @@ class Session implements VerilogSimulator {
     return this.workspace.close();
   }
 
-  private hear(line: string): void {
+  private hear(line: string, isComplaint: boolean): void {
     const assertion = line.indexOf(ASSERTION_PREFIX);
     this.loaded ||= line.startsWith(BENCH.declared);
     if (line === BENCH.ready) this.onReady?.();
     else if (line.startsWith(BENCH.declared)) this.misfit ??= this.bench.check(line);
     else if (assertion >= 0) this.assertionText ??= line.slice(assertion);
-    else if (/^%?(error|fatal)|: error/i.test(line)) this.errorText ||= line;
+    else if (isComplaint || /^%?(error|fatal)|: error/i.test(line)) this.errorText ||= line;
   }
 
   /** Waits for the bench to ask for more, or to reach a `$finish`. */

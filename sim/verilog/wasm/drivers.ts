@@ -42,7 +42,7 @@ export function sliceSignal(signal: Signal, low: number, width: number): Signal 
   return parts;
 }
 
-export function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
+function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
   const list = lists.get(key);
   if (list) list.push(item);
   else lists.set(key, [item]);
