@@ -1,7 +1,8 @@
 // nanotrace list: the built-in designs with their parameters, the cores and the workloads.
 import type { Command } from 'commander';
+import { CORES } from '../rtl/core/config.js';
 import { describeRule } from '../rtl/hdl/parameters.js';
-import { CORE_NAMES, coreParams, describeCore } from '../sim/core/configurations.js';
+import { CORE_NAMES, describeCore } from '../sim/core/configurations.js';
 import { listDesigns } from '../sim/designs.js';
 import { listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
@@ -25,8 +26,8 @@ async function list(outcome: Outcome): Promise<string[]> {
   }));
   const cores = CORE_NAMES.map((name) => ({
     name,
-    description: describeCore(coreParams(name)),
-    params: coreParams(name),
+    description: describeCore(CORES[name]),
+    params: CORES[name],
   }));
   const workloads = listWorkloads();
   Object.assign(outcome.facts, { designs, cores, workloads });

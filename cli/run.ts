@@ -15,14 +15,15 @@ import {
   runProgram,
 } from '../sim/riscv/index.js';
 import type { ModelEngine } from '../sim/run/model.js';
-import { addParameterFlags, engineOption, wholeNumber, type DesignFlags } from './design.js';
+import { requireEngine } from '../sim/run/simulate.js';
+import { addParameterFlags, wholeNumber, type DesignFlags } from './design.js';
 import { count } from './output.js';
 import { Progress, describeStats } from './run-summary.js';
 
 const ENGINES = ['compiled', 'direct', 'iss'] as const;
 
 interface RunFlags extends DesignFlags {
-  readonly engine: (typeof ENGINES)[number];
+  readonly engine: string;
   readonly check?: boolean;
   readonly maxCycles?: number;
 }
@@ -39,8 +40,8 @@ export function addRunCommand(program: Command): void {
   addParameterFlags(program.command('run'))
     .description('run a RISC-V program on the core and pass on its exit status')
     .argument('<program...>', "a workload's name, an ELF file, or C and assembly files")
-    .addOption(engineOption('--engine', ENGINES, 'compiled'))
-    .option('--check', 'compare every retirement with the instruction-set model, which --engine iss runs alone')
+    .option('--engine <engine>', 'compiled, direct, or iss for the instruction-set model alone', 'compiled')
+    .option('--check', 'compare every retirement with the instruction-set model')
     .option('--max-cycles <n>', 'fail if the program has not exited after this many cycles', wholeNumber(1))
     .option('--json', 'print one JSON object, with the console output inside it')
     .addHelpText(
@@ -67,7 +68,8 @@ interface Run {
 }
 
 async function run(program: Program, flags: RunFlags): Promise<number> {
-  const { engine, maxCycles, json } = flags;
+  const { maxCycles, json } = flags;
+  const engine = requireEngine(flags.engine, ENGINES);
   process.stdout.prependListener('error', leaveOnWriteError);
   const progress = new Progress();
   const kept = new KeptOutput();

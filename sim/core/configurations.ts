@@ -1,19 +1,42 @@
 // The named cores, and the mechanisms that can be added to them.
 import { suggest } from '../../gen/suggest.js';
-import { CORES, type CoreName, type CoreParams } from '../../rtl/core/config.js';
+import { CORES, CORE_RULES, requireBuildable, type CoreName, type CoreParams } from '../../rtl/core/config.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
+import { checkParameters } from '../../rtl/hdl/parameters.js';
+import { overridesFrom } from '../run/settings.js';
 
 export const CORE_NAMES = Object.keys(CORES) as CoreName[];
 export const DEFAULT_CORE: CoreName = 'base';
 
-export function coreParams(name: string = DEFAULT_CORE, mechanisms: readonly string[] = []): CoreParams {
+export interface CoreChoice {
+  /** One of the named cores; `base` by default. */
+  readonly core?: string;
+  /** Mechanisms to add. */
+  readonly with?: readonly string[];
+  /** Changes to the parameters, each as `path=value`. */
+  readonly set?: readonly string[];
+}
+
+/** Refuses most of what cannot be built, without the wait for the translator. */
+export function coreParams({ core: name = DEFAULT_CORE, with: mechanisms = [], set = [] }: CoreChoice): CoreParams {
   if (!Object.hasOwn(CORES, name)) throw new Refusal(`there is no core '${name}'`, { cure: suggest(name, CORE_NAMES) });
   if (mechanisms.length > 0) {
     throw new Refusal(`the core cannot be built with ${mechanisms.join(', ')}: it takes no mechanisms yet`, {
       cure: 'Leave out --with. `nanotrace sim reuse-unit --program P` runs the reuse blocks on their own.',
     });
   }
-  return CORES[name as CoreName];
+  const defaults = CORES[name as CoreName];
+  const params = {
+    ...defaults,
+    ...overridesFrom({ name: 'Core', defaults }, set, (some) => ({ ...defaults, ...some })),
+  };
+  try {
+    checkParameters('Core', params, CORE_RULES);
+    return requireBuildable(params);
+  } catch (error) {
+    // The fault is in the settings, so the line of the core that found it is no place to show.
+    throw error instanceof Refusal ? new Refusal(error.message, { cure: error.cure }) : error;
+  }
 }
 
 /** `2 wide, window 32, 2 ALUs, …` */

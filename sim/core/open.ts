@@ -3,14 +3,9 @@ import type { CoreParams } from '../../rtl/core/config.js';
 import type { Module } from '../../rtl/hdl/module.js';
 import { openDesign } from '../designs.js';
 import type { ModelEngine } from '../run/model.js';
+import type { CoreChoice } from './configurations.js';
 
-export interface CoreOptions {
-  /** One of the named cores; `base` by default. */
-  readonly core?: string;
-  /** Mechanisms to add. */
-  readonly with?: readonly string[];
-  /** Changes to its parameters, each as `path=value`. */
-  readonly set?: readonly string[];
+export interface CoreOptions extends CoreChoice {
   /** The engine that it is to run in; `compiled` by default, which keeps its work in the cache. */
   readonly engine?: ModelEngine;
 }
