@@ -77,6 +77,27 @@ describe('latency', () => {
   });
 });
 
+describe('progress', () => {
+  test.each([0, 1, 2, 3, 4, 5])(
+    'a store is not starved by probes that always miss, on a bus %i slower',
+    async (extra) => {
+      const rig = await Rig.of(SHAPES['one line']);
+      rig.outside.timing = { ready: 1, latency: [1 + extra, 1 + extra] };
+      const store = (cycle: number) => ({ valid: cycle % 5 === 4, word: at(0), bytes: 15, data: 1 });
+      let cycle = 0;
+      while (cycle < 100 && !rig.step({ probes: [probe(at(1 + cycle))], store: store(cycle) }).stored) cycle++;
+      expect(cycle).toBeLessThan(40);
+    },
+  );
+
+  test.each([0, 1])('a probe of line %i is not put to sleep in the cycle of the last fill', async (line) => {
+    const rig = await Rig.of(SHAPES['one line']);
+    rig.step({ probes: [probe(at(0))] });
+    const { seen } = rig.until(({ filled }) => filled.valid, { probes: [probe(at(line))] });
+    expect(seen.answers[0].outcome).toBe(Outcome.Retry);
+  });
+});
+
 describe('replacement', () => {
   test('a line that is used between misses stays in the data cache', async () => {
     const rig = await Rig.of(base);
@@ -152,6 +173,16 @@ describe('synchronize', () => {
     expect(rig.synchronize()).toBe(1);
     expect(rig.outside.counts.writes).toBe(1);
     expect(rig.load(at(77))).toEqual({ data: 5, cycles: 1 });
+  });
+
+  test('waits for its write-backs', async () => {
+    const rig = await Rig.of(base);
+    for (const line of [0, 1, 2]) rig.store(at(line), 5);
+    rig.outside.timing = { ...rig.outside.timing, ready: 0 };
+    for (let i = 0; i < 100; i++) expect(rig.step({ synchronize: true }).synchronized).toBe(false);
+    rig.outside.timing = { ...rig.outside.timing, ready: 1 };
+    rig.synchronize();
+    expect(rig.fetch(at(2)).words[0]).toBe(5);
   });
 
   test('discards a refill that is under way', async () => {
