@@ -10,6 +10,9 @@ const LAG = 4;
 const PATIENCE = 64;
 const MSTATUS_MIE = 1 << 3;
 
+/** Its bit in `mie` and `mip`. */
+const maskOf = (cause: number): number => 1 << (cause & 31);
+
 class Line {
   high = false;
   changed = -Infinity;
@@ -39,11 +42,10 @@ export class InterruptCheck {
   /** What the model would say against taking this interrupt now. */
   objectionTo(cause: number): string | undefined {
     const line = { [Cause.SoftwareInterrupt]: this.software, [Cause.TimerInterrupt]: this.timer }[cause];
-    const isSteady = ({ changed }: Line): boolean => this.outside.cycle - changed > LAG;
     this.ignoredFor = 0;
-    if (!line || (!line.high && isSteady(line))) return 'has no such interrupt pending';
+    if (!line || (!line.high && this.isSteady(line))) return 'has no such interrupt pending';
     if (!this.isEnabled(cause)) return 'has it disabled';
-    const isOutranked = line === this.timer && this.software.high && isSteady(this.software);
+    const isOutranked = line === this.timer && this.software.high && this.isSteady(this.software);
     return isOutranked && this.isEnabled(Cause.SoftwareInterrupt) ? 'takes the software interrupt first' : undefined;
   }
 
@@ -56,8 +58,18 @@ export class InterruptCheck {
     return this.ignoredFor > PATIENCE ? cause : undefined;
   }
 
+  /** What `mip` must hold. Of a line that has just changed, it takes the core's word, `read`. */
+  pending(read: number): number {
+    const bit = (line: Line, mask: number): number => (this.isSteady(line) ? Number(line.high) * mask : read & mask);
+    return bit(this.software, maskOf(Cause.SoftwareInterrupt)) | bit(this.timer, maskOf(Cause.TimerInterrupt));
+  }
+
+  private isSteady({ changed }: Line): boolean {
+    return this.outside.cycle - changed > LAG;
+  }
+
   private isEnabled(cause: number): boolean {
     const { hart } = this;
-    return (hart.csr(CSR.mstatus)! & MSTATUS_MIE) !== 0 && (hart.csr(CSR.mie)! & (1 << (cause & 31))) !== 0;
+    return (hart.csr(CSR.mstatus)! & MSTATUS_MIE) !== 0 && (hart.csr(CSR.mie)! & maskOf(cause)) !== 0;
   }
 }

@@ -77,7 +77,7 @@ export class LockStep {
     const loaded = this.matchAccess(step);
     if (trapped) return;
 
-    const expected = step.volatile ? (loaded ?? value) : step.rdValue;
+    const expected = step.volatile ? (loaded ?? this.volatileCsr(instruction, value)) : step.rdValue;
     if (rd !== step.rd || (rd !== 0 && value !== expected)) {
       const from = step.memory ? `, loaded from ${this.describe(step.memory.address)}` : '';
       throw this.differ(pc, describeWrite(rd, value), describeWrite(step.rd, expected) + from);
@@ -100,6 +100,11 @@ export class LockStep {
   accessed(access: DeviceAccess): void {
     if (this.access) throw this.differ(this.hart.pc, `${describeAccess(access)}, its second device access`, 'does not');
     this.access = access;
+  }
+
+  /** Of the cycle counters, only the core can tell. */
+  private volatileCsr(instruction: number, read: number): number {
+    return csrOf(instruction) === CSR.mip ? this.interrupts.pending(read) : read;
   }
 
   private interrupted({ pc, value: cause }: Retired): void {

@@ -77,6 +77,16 @@ test('every CSR number reads, takes a write or traps as in the model', async () 
   expect(result.stats['commit.traps']).toSatisfy((traps: number) => traps > 11_000 && traps < 3 * numbers.length);
 });
 
+test('mcycle and time count the cycles of the run', async () => {
+  const lags: number[] = [];
+  const reads = [asm.csrr(6, CSR.mcycle), asm.csrr(6, CSR.time)];
+  await run([reads, reads, exit()], { onRetirement: ({ rd, value }, cycle) => rd === 6 && lags.push(cycle - value) });
+  expect(lags.slice(2)).toEqual(lags.slice(0, 2));
+  expect(lags[0]).toBe(0);
+  // The time has come over the bus.
+  expect(lags[1] - core.params.memory.latency).toSatisfy((more: number) => more >= 0 && more <= 2);
+});
+
 test('each miss and device access costs memory.latency', async () => {
   const cyclesWith = async (latency: number) => {
     const slow = await openCore({ core: 'small', set: [`memory.latency=${latency}`] });

@@ -5,7 +5,7 @@ import { Bench } from '../../sim/core/bench.js';
 import { Driver } from '../../sim/core/driver.js';
 import { randomProgram } from '../../sim/core/random/program.js';
 import { Divergence, openCore, runOnCore } from '../../sim/index.js';
-import { Cause, RAM_BASE, parseElf } from '../../sim/riscv/index.js';
+import { CSR, Cause, RAM_BASE, parseElf } from '../../sim/riscv/index.js';
 import { startModel } from '../../sim/run/model.js';
 import * as asm from '../riscv/assembler.js';
 import { mutant } from './mutant.js';
@@ -29,7 +29,7 @@ async function runWith({ inputs, outputs }: Fault) {
       super.observe(sound);
     }
   }
-  for (let seed = 1; seed <= 6; seed++) {
+  for (let seed = 1; seed <= 12; seed++) {
     const bench = new Broken(randomProgram(seed, { latency: 10, rounds: 1 }), core.params, { check: true });
     new Driver(core, await startModel('compiled', core), bench).run(100_000);
     expect(bench.finished).toBe(true);
@@ -55,6 +55,14 @@ test.each<[string, Fault, RegExp]>([
   ['a stale instruction', retired((it) => it.rd === 30 && (it.instruction = 0x13)), /runs 0x00000013 .*, but/],
   ['a lost trap', retired((it) => it.value >>> 31 === 0 && (it.trapped = false)), /retires it, but .* traps/],
   ['a wrong cause', retired((it) => it.trapped && it.value < 16 && (it.value ^= 16)), /traps \(.*\), but .* traps/],
+  [
+    'a wrong mip',
+    retired(
+      (it) =>
+        it.instruction >>> 20 === CSR.mip && (it.instruction & 0x7f) === 0x73 && !it.trapped && (it.value ^= 0x80),
+    ),
+    /writes 0x000000\w\w to .*, but/,
+  ],
   ['wrong store data', stored((it) => (it.data ^= 0x0101_0101)), /stores 0x.*, but .* stores 0x/],
   ['a wrong byte mask', stored((it) => (it.bytes = 15)), /byte mask 1111 .*, but/],
   ['a wrong store address', stored((it) => it.word++), /stores 0x.*, but .* stores 0x/],
