@@ -150,8 +150,8 @@ export class Assembler implements Machine {
     } else frame.differs(region.address, region.address + this.shadow, region.bytes);
     const kept = code.local('i32');
     code.op('i32.eqz').set(kept);
-    for (const { flag } of wires) {
-      const address = frame.addressOf(flag!);
+    for (const flag of wires.flatMap((wire) => wire.flag ?? [])) {
+      const address = frame.addressOf(flag);
       code.i32(0).i32(0).access('i32.load8_u', address).get(kept).op('i32.and').access('i32.store8', address);
     }
   }

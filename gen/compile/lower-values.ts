@@ -47,6 +47,8 @@ export function rebuilt(expr: Expr, args: readonly Expr[]): Expr {
       return build.mux(a, b, c);
     case 'slice':
       return slice(a, b, expr.width);
+    case 'shr':
+      return build.valueOf(b) === 0n ? a : arithmetic('shr', a, b);
     case 'extend':
       return build.extend(a, expr.width);
     case 'const':
@@ -65,8 +67,8 @@ export class ValueLowering {
   /** How many conditions the steps being written are under. */
   depth = 0;
   readonly bindings = new Map<Variable, Binding>();
-  /** The poison and fault variables that have been found zero. */
-  readonly cleared = new Known<object>();
+  /** The conditions that have been checked, and the poison and fault variables that have been found zero. */
+  private readonly passed = new Known<Variable>();
   private readonly codes = new Map<Fault, Expr>();
 
   constructor(
@@ -84,7 +86,7 @@ export class ValueLowering {
     const outer = this.steps;
     const inner = (this.steps = []);
     this.depth++;
-    const result = this.cleared.aside(write);
+    const result = this.passed.aside(write);
     this.depth--;
     this.steps = outer;
     return [inner, result];
@@ -100,6 +102,9 @@ export class ValueLowering {
 
   check(ok: Expr, fault: Fault): void {
     if (build.valueOf(ok) === 1n) return;
+    // Each field of an element has the element's check.
+    const isLocal = ok.op === 'load' && !(ok.variable instanceof Cell);
+    if (isLocal && this.isPassed(ok.variable, this.sink)) return;
     let code = this.codes.get(fault);
     if (!code) {
       const failure = {
@@ -207,8 +212,12 @@ export class ValueLowering {
     return value;
   }
 
+  private isPassed(tested: Variable, sink: Sink): boolean {
+    return sink.final ? !this.passed.learn(tested) : this.passed.has(tested);
+  }
+
   private requireZero(code: Local, sink: Sink): void {
-    if (sink.final ? !this.cleared.learn(code) : this.cleared.has(code)) return;
+    if (this.isPassed(code, sink)) return;
     const raise = sink.raise(load(code), code instanceof Cell ? code : undefined);
     this.steps.push(branch(compare('ne', load(code), ZERO), raise));
   }

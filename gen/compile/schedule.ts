@@ -6,6 +6,8 @@ import { Cell, forEachExpr, ownWeight, type Routine, type Step, type Steps } fro
 
 /** In the units of `ownWeight`: testing a wire's flag, and calling its function after a branch that is hard to predict. */
 const COST = { test: 4, call: 16 };
+/** Wires that wait call one another, so a long chain is cut before it can fill the stack. */
+const DEEPEST = 200;
 
 /** The arguments that an operation always needs. It needs each of the others only sometimes. */
 export function certainArguments({ op, args }: Expr): number {
@@ -74,6 +76,8 @@ interface Demand {
   sites: number;
   /** Sites reached in a cycle. */
   visits: number;
+  /** The longest chain of waiting wires that leads to it. */
+  depth: number;
 }
 
 /** `wires` come after those that they read. `roots` run in every cycle. */
@@ -87,28 +91,28 @@ export function schedule(wires: readonly Routine[], roots: ReadonlySet<Routine>,
       wire,
       sites.reduce((sum, site) => sum + site.chance * costs.get(site.wire)!, cost),
     );
-    demands.set(wire, { chance: Number(roots.has(wire)), sites: 0, visits: 0 });
+    demands.set(wire, { chance: Number(roots.has(wire)), sites: 0, visits: 0, depth: 0 });
   }
 
-  const run = (routine: Routine, runs: number): void => {
+  const run = (routine: Routine, runs: number, depth: number): void => {
     for (const { wire, chance } of surveys.get(routine)!.sites) {
       const demand = demands.get(wire)!;
       demand.chance = Math.max(demand.chance, runs * chance);
       demand.visits += runs * chance;
       demand.sites++;
+      demand.depth = Math.max(demand.depth, depth);
     }
   };
-  for (const clock of clocks) run(clock, 1);
+  for (const clock of clocks) run(clock, 1, 0);
   for (const wire of wires.toReversed()) {
-    const { chance, sites, visits } = demands.get(wire)!;
+    const { chance, sites, visits, depth } = demands.get(wire)!;
     const waste = (1 - chance) * costs.get(wire)!;
-    if (wire.timing === 'onChange') {
-      run(wire, chance / 2);
-      continue;
-    }
-    if (chance > 0.999) wire.timing = 'always';
+    const isKept = wire.timing === 'onChange';
+    if (depth >= DEEPEST || (chance > 0.999 && !isKept)) wire.timing = 'always';
+    else if (isKept) wire.timing = 'onChange';
     else if (sites <= 1) wire.timing = 'once';
     else wire.timing = waste <= COST.test * visits + COST.call * chance ? 'always' : 'onDemand';
-    run(wire, wire.timing === 'always' ? 1 : Math.min(1, Math.max(chance, visits / 2)));
+    if (wire.timing === 'always') run(wire, 1, 0);
+    else run(wire, isKept ? chance / 2 : Math.min(1, Math.max(chance, visits / 2)), depth + 1);
   }
 }

@@ -7,6 +7,7 @@ import { programOf } from '../../sim/compiled/programs.js';
 import { listDesigns, openDesign } from '../../sim/designs.js';
 import { TestBench, compiled } from '../../sim/index.js';
 import { programFor } from '../fuzz/campaign.js';
+import { LINKS } from './designs/chain.js';
 import { expectLockstep } from './lockstep.js';
 
 const folder = packagePath('test', 'designs');
@@ -55,4 +56,10 @@ test('random logic agrees with direct in every wire, however it is cut into func
     writeFileSync(join(folder, 'program.ts'), `// @ts-nocheck\n${programFor(seed).source}`);
     await expectLockstep((await openDesign(join(folder, 'program.ts#Program'))).top, { cycles: 60, seed });
   }
+});
+
+test('a chain of wires may be longer than the stack is deep', async () => {
+  const { top } = await openDesign(own('chain.ts'));
+  const bench = new TestBench<any>(top, await compiled(top));
+  expect(bench.step({ enable: true, first: 5 })).toEqual({ last: 5 + LINKS });
 });
