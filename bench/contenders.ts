@@ -1,6 +1,7 @@
 // The engines as the benchmark runs them: built once, then timed again and again on a recording.
 import { compile } from '../gen/compile/compile.js';
 import { emitVerilog, type Design } from '../gen/index.js';
+import { Refusal } from '../rtl/hdl/errors.js';
 import type { ModuleClass } from '../rtl/hdl/module.js';
 import { CompiledModel } from '../sim/compiled/model.js';
 import { portsOf } from '../sim/run/frames.js';
@@ -35,7 +36,7 @@ export async function compiledContender({ recording, design }: Entry): Promise<C
   const [buildSeconds, first] = await timed(() => new CompiledModel(compile(design)));
   const loaded = (model: CompiledModel, keepsOutputs: boolean): ReturnType<CompiledModel['newTape']> => {
     const tape = model.newTape(cycles, keepsOutputs);
-    model.words.set(inputs.words, tape.inputs / 4);
+    model.words.set(inputs.words.subarray(0, cycles * inputs.length), tape.inputs / 4);
     return tape;
   };
   const checked = loaded(first, true);
@@ -69,6 +70,10 @@ async function slowContender(
   }
   // The first trial warms the engine up, the second finds its pace, and the third finds it more exactly.
   const most = Math.floor(recording.cycles / (rounds + 3));
+  if (most === 0)
+    throw new Refusal(`${recording.cycles} cycles are too few for ${rounds} rounds`, {
+      cure: 'Give fewer --rounds or longer traffic.',
+    });
   let cycles = Math.min(TRIAL_CYCLES, most);
   await advance(cycles);
   for (const share of [0.5, 1])

@@ -16,11 +16,13 @@ const START_UP_ROUNDS = 3;
 const CASES: readonly (Case & { readonly engines?: readonly EngineName[] })[] = [
   { design: 'reuse-unit', set: [], program: 'route', cycles: CYCLES },
   {
-    design: 'reuse-unit',
-    set: ['preset=rstm', 'width=2'],
-    program: 'interpret',
-    cycles: 50_000,
-    engines: ['compiled', 'verilator', 'verilator-registered', 'direct'],
+    design: 'core',
+    core: 'base',
+    set: [],
+    program: 'route',
+    cycles: CYCLES,
+    // Each build of Verilator takes half a minute here, so only the faster harness runs unasked.
+    engines: ['compiled', 'verilator-registered', 'direct'],
   },
 ];
 

@@ -18,7 +18,7 @@ import { promisify } from 'node:util';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { packagePath } from '../../gen/paths.js';
 import { readEntry, writeEntry } from '../../sim/compiled/cache-folder.js';
-import { openDesign, simulate } from '../../sim/index.js';
+import { TestBench, compiled, openDesign, simulate } from '../../sim/index.js';
 
 const kit = vi.hoisted(() => ({ suffix: '' }));
 vi.mock('../../sim/compiled/sources.js', async (original) => {
@@ -71,6 +71,12 @@ test('each set of parameters has its entry, and a new kit uses none', async () =
   ]);
   kit.suffix = 'edited';
   expect(await run()).toEqual([11, 'miss']);
+});
+
+test('a design from the cache can still be given to a test bench', async () => {
+  await run();
+  const { top, cached } = await openDesign(at('adder.ts'), { compile: {} });
+  expect([cached, new TestBench(top, await compiled(top)).get('sum')]).toEqual([true, 11]);
 });
 
 test('an edit to any imported file is noticed, though its size and time stay', async () => {
