@@ -130,12 +130,13 @@ async function onCore(
     onOutput,
     onProgress,
   });
+  const wentWrong = result.failure !== undefined && result.cycles !== maxCycles;
   const checked = check ? ['  Every retirement agrees with the instruction-set model'] : [];
   return {
     result,
     config: { core, check, ...top.params },
     notes: check ? result.history : ['With --check, this message shows the instructions that led here.'],
-    figures: result.failure ? [] : [...describeStats(result.stats, top.params, result.cycles), ...checked],
+    figures: wentWrong ? [] : [...describeStats(result.stats, top.params, result.cycles), ...checked],
   };
 }
 

@@ -47,7 +47,7 @@ test('several source files run as one program', (context) => {
 test.each([
   ['trap.elf', /trap with no handler: environment call.*With --check/s],
   ['trap.elf --check', /trap with no handler.*last retirements.*sb t6, 0\(t5\).*ecall/s],
-  ['endless.elf --max-cycles 500', /--max-cycles 500 reached at pc 0x80000014/],
+  ['endless.elf --max-cycles 500', /--max-cycles 500 reached at pc 0x80000014.*Issue slots/s],
   ['seven.elf --core bse', /no core 'bse'.*Did you mean base/s],
   ['seven.elf --with rst,smt', /cannot be built with rst, smt.*Leave out --with/s],
   ['seven.elf --set widht=2', /no parameter widht.*Did you mean width/s],

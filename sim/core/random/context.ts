@@ -37,12 +37,15 @@ export class Context {
   readonly routines: Routine[] = [];
   /** Few registers make long chains of dependence, and many make wide ones. */
   readonly pool: readonly number[];
+  /** Whether the timer keeps interrupting. That hides a lost wake-up, by flushing the instruction that is stuck. */
+  readonly ticks: boolean;
 
   constructor(
     readonly random: Random,
     /** Of the bus. The timer must leave time for its own handler. */
     readonly latency: number,
   ) {
+    this.ticks = random.chance(0.5);
     const reserved: number[] = Object.values(X);
     const free = Array.from({ length: 32 }, (_, i) => i).filter((i) => !reserved.includes(i));
     this.pool = Array.from({ length: random.pick([3, 5, 8, 20]) }, () => free.splice(random.below(free.length), 1)[0]);

@@ -10,6 +10,7 @@ import { compute } from './data-pieces.js';
 const MSTATUS_MIE = 8;
 const MIE_TIMER = 0x80;
 const MIE_BOTH = 0x88;
+const NEVER = 2 ** 30;
 const VECTORS = 8;
 const UART_SCRATCH = 7;
 
@@ -22,8 +23,8 @@ function setTimer(code: Code, cycles: number, [value, base]: readonly number[]):
   code.store(WORD, value, base, 0);
 }
 
-/** Goes on after the instruction that trapped, or at `ra` if none could be fetched. The timer is never left off. */
-export const handler: Piece = (code, { random, latency }) => {
+/** Goes on after the instruction that trapped, or at `ra` if none could be fetched. */
+export const handler: Piece = (code, { random, latency, ticks }) => {
   const { k0, k1 } = X;
   const onCause = (cause: Cause, body: () => void): void => {
     code.li(k1, cause);
@@ -40,7 +41,7 @@ export const handler: Piece = (code, { random, latency }) => {
     code.emit(MRET);
   });
   onCause(Cause.SoftwareInterrupt, () => (code.li(k1, MAP.msip), code.store(WORD, X.zero, k1, 0)));
-  setTimer(code, random.pick([15, 40, 200]) * (latency + 30) + random.below(50), [k0, k1]);
+  setTimer(code, ticks ? random.pick([15, 40, 200]) * (latency + 30) + random.below(50) : NEVER, [k0, k1]);
   code.emit(MRET);
 };
 
@@ -148,8 +149,11 @@ export const timerSoon: Piece = (code, { random, latency }) =>
 export const sleep: Piece = (code, context) => {
   code.li(X.t1, MIE_TIMER);
   code.csr(CSR_OP.set, X.zero, CSR.mie, X.t1);
+  // Without ticks, an interrupt taken ahead of the wfi would leave nothing to end it.
+  if (!context.ticks) code.csr(CSR_OP.clear | CSR_OP.immediate, X.zero, CSR.mstatus, MSTATUS_MIE);
   timerSoon(code, context);
   code.emit(WFI);
+  if (!context.ticks) enableInterrupts(code, context);
 };
 
 /** The data chooses what an instruction becomes: a jump or not, so that the target buffer goes stale. */
