@@ -5,7 +5,7 @@ import type { Expr } from '../ir/ir.js';
 import { push } from './assignment.js';
 import { call, closureOf } from './calls.js';
 import { forEachLength, position, relativeIndex } from './cases.js';
-import { distribute, isTruthy, refine } from './choices.js';
+import { distribute, isTruthy, outcomesOf, refine } from './choices.js';
 import { append, newArray } from './containers.js';
 import { describe, type Context } from './context.js';
 import { elementOf, forEachIndex } from './iteration.js';
@@ -33,13 +33,13 @@ type Test = (item: Value, index: number) => Expr;
 const LONGEST_INLINE = 6;
 
 function hasHole(value: Value): boolean {
-  return value instanceof Choice
-    ? value.options.some(hasHole)
-    : value instanceof Missing || (value instanceof Sym && value.absence !== undefined);
+  const isHole = (each: Value): boolean =>
+    each instanceof Missing || (each instanceof Sym && each.absence !== undefined);
+  return outcomesOf([value]).outcomes.some(isHole);
 }
 
 export function isSparse(array: Value): boolean {
-  if (array instanceof Choice) return array.options.some(isSparse);
+  if (array instanceof Choice) return outcomesOf([array]).outcomes.some(isSparse);
   if (array instanceof LocalArray) return array.sparse !== undefined && array.sparse.write.value !== false;
   return Array.isArray(array) && Object.keys(array).length < array.length;
 }
@@ -170,13 +170,15 @@ export function knownNumber(cx: Context, value: Value, what: string): number {
 }
 
 function mayBeArray(value: Value): boolean {
-  return value instanceof Choice ? value.options.some(mayBeArray) : isSureArray(value);
+  return value instanceof Choice ? outcomesOf([value]).outcomes.some(isSureArray) : isSureArray(value);
 }
 
 /** What `Array.isArray` says, unless an index was out of range. */
 export function isSureArray(value: Value): boolean {
   if (!(value instanceof Choice)) return isArray(value) && !ArrayBuffer.isView(value);
-  return mayBeArray(value) && value.options.every((each) => each instanceof Missing || isSureArray(each));
+  return (
+    mayBeArray(value) && outcomesOf([value]).outcomes.every((each) => each instanceof Missing || isSureArray(each))
+  );
 }
 
 function flatten(cx: Context, into: LocalArray, item: Value, depth: number): void {

@@ -5,7 +5,7 @@ import { ONE, add, compare, constant, valueOf } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { reflectFunction } from '../load/reflect.js';
 import { call } from './calls.js';
-import { distribute } from './choices.js';
+import { distribute, outcomesOf } from './choices.js';
 import { assignCell, elementCell } from './containers.js';
 import { describe, type Context } from './context.js';
 import { greater } from './math.js';
@@ -28,9 +28,7 @@ import {
 import { Draft, View } from './views.js';
 
 function leadsToRegister(value: Value): boolean {
-  return value instanceof Choice
-    ? value.options.some(leadsToRegister)
-    : value instanceof Register || value instanceof Draft;
+  return outcomesOf([value]).outcomes.some((each) => each instanceof Register || each instanceof Draft);
 }
 
 /** Like `member`, on the way to what is assigned: here `.next` and its parts may be named. */

@@ -23,7 +23,7 @@ import { LAYOUT, isArray, lengthOf, lookUp, member } from './members.js';
 import { nonNegative, operand } from './operators.js';
 import { valueDependingOn } from './poison.js';
 import { assertion, count, readMemory, writeMemory } from './state.js';
-import { concatenate, join, stringify } from './text.js';
+import { concatenate, digits, join, stringify } from './text.js';
 import {
   Bound,
   Choice,
@@ -252,9 +252,7 @@ export function callBuiltin(cx: Context, callee: object, receiver: Value, args: 
   }
   if (callee === String.fromCharCode) return join(cx, args, '');
   if (receiver instanceof Text && LAYOUT.includes((callee as Native).name)) return receiver;
-  // A number in a message stays decimal.
-  if (callee === Number.prototype.toString || callee === BigInt.prototype.toString)
-    return concatenate(cx, '', receiver);
+  if (callee === Number.prototype.toString && receiver instanceof Sym) return digits(receiver, plain(args[0]));
   return cx.refuse(
     `${cx.quote()} needs arguments that are known while translating`,
     'On signals use Math.trunc, floor, abs, sign, min, max, imul and clz32, or look the result up in a constant table.',

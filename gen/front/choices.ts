@@ -3,7 +3,7 @@ import { ONE, ZERO, both, checked, compare, constant, valueOf } from '../ir/buil
 import type { Expr } from '../ir/ir.js';
 import type { Context } from './context.js';
 import { dependingOn, settled } from './poison.js';
-import { Choice, Missing, Sym, Text, UNSET, asSym, isNullish, scalarValue, type Value } from './values.js';
+import { Choice, Missing, Sym, Text, UNSET, asSym, isNullish, scalarValue, type Naming, type Value } from './values.js';
 
 /** A value, and the time of the latest assignment that it depends on; 0 if it can never change. */
 export interface Dated {
@@ -11,8 +11,37 @@ export interface Dated {
   readonly time: number;
 }
 
+/** In nodes. A larger expression gets a local, since the choices around it may repeat it. */
+const LARGEST_REPEATED = 24;
+
+/** The things that `values` may be, looking through every choice, and the number of ways to come to them. */
+export function outcomesOf(values: readonly Value[]): { outcomes: Value[]; ways: number } {
+  const counted = new Map<Value, number>([[UNSET, 0]]);
+  const outcomes: Value[] = [];
+  const waysTo = (value: Value): number => {
+    if (!counted.has(value)) {
+      if (!(value instanceof Choice)) outcomes.push(value);
+      counted.set(value, value instanceof Choice ? waysAmong(value.options) : 1);
+    }
+    return counted.get(value)!;
+  };
+  const waysAmong = (options: readonly Value[]): number => options.reduce<number>((sum, each) => sum + waysTo(each), 0);
+  return { ways: waysAmong(values), outcomes };
+}
+
+/** After a few conditional swaps there are far more ways than outcomes, so those are numbered afresh. */
+function untangled(cx: Context, choice: Choice): Choice {
+  if (!choice.options.some((option) => option instanceof Choice)) return choice;
+  const { outcomes, ways } = outcomesOf([choice]);
+  if (ways <= 2 * outcomes.length) return choice;
+  const numbers = new Map(outcomes.map((outcome, i) => [outcome, i]));
+  const { value } = mapChoice(cx, choice, Symbol('index'), (outcome) => ({ value: numbers.get(outcome), time: 0 }))!;
+  return new Choice(() => choice.homeOf('option'), cx.share(asSym(value)!.expr, 'index'), outcomes);
+}
+
 /** Runs `action` on each option, under the condition that it is the one. */
-export function distribute(cx: Context, choice: Choice, action: (option: Value) => Value): Value {
+export function distribute(cx: Context, given: Choice, action: (option: Value) => Value): Value {
+  const choice = untangled(cx, given);
   const cases = [...choice.options.keys()].filter((i) => choice.options[i] !== UNSET);
   // In `c ? a : b` the option for true comes last, and reads better first.
   if (choice.options.length === 2) cases.reverse();
@@ -36,8 +65,8 @@ export function mapChoice(
   look: (option: Value) => Dated | undefined,
   seen = new Map<Value, Dated | undefined>([[UNSET, { value: UNSET, time: 0 }]]),
 ): Dated | undefined {
-  if (choice.derived.has(key)) return { value: choice.derived.get(key), time: 0 };
-  const name = typeof key === 'string' ? key : key.description!;
+  const earlier = choice.derived.get(key);
+  if (earlier?.time === 0) return earlier;
   const lookAt = (option: Value): Dated | undefined => {
     if (!seen.has(option))
       seen.set(option, option instanceof Choice ? mapChoice(cx, option, key, look, seen) : look(option));
@@ -45,20 +74,32 @@ export function mapChoice(
   };
   cx.spend(choice.options.length);
   if (!choice.options.every(lookAt)) return undefined;
-  const time = choice.options.reduce<number>((latest, option) => Math.max(latest, lookAt(option)!.time), 0);
-  const { writes } = choice;
-  if (!writes?.every(({ value, place }) => lookAt(value)!.time <= place.time)) {
-    const options = choice.options.map((option) => lookAt(option)!.value);
-    const chosen = cx.flow.locals.choose(choice.selector, options, choice.homeOf(name).name);
-    if (!choice.place || time > choice.place.time) return { value: chosen, time };
-    const value = cx.flow.locals.hold(chosen, () => choice.homeOf(name), choice.place);
-    if (time === 0) choice.derived.set(key, value);
-    return { value, time };
+  const found = choice.options.map((option) => lookAt(option)!);
+  const time = found.reduce((latest, each) => Math.max(latest, each.time), 0);
+  const sources = found.flatMap((each) => (each.time > 0 ? [each.value] : []));
+  if (earlier?.time === time && sources.every((each, i) => Object.is(each, earlier.sources[i]))) return earlier;
+
+  const { locals } = cx.flow;
+  const { writes, place } = choice;
+  const name = typeof key === 'symbol' ? key.description! : key;
+  const naming: Naming = () => choice.homeOf(name);
+  const remembered = (value: Value): Dated => choice.derived.set(key, { value, time, sources }).get(key)!;
+  if (writes?.every((write) => lookAt(write.value)!.time <= write.place.time)) {
+    const looked = writes.map((write) => ({ ...write, value: lookAt(write.value)!.value }));
+    return remembered(locals.join(looked, naming));
   }
-  const looked = writes.map(({ value, place }) => ({ value: lookAt(value)!.value, place }));
-  const value = cx.flow.locals.join(looked, () => choice.homeOf(name));
-  if (time === 0) choice.derived.set(key, value);
-  return { value, time };
+  const chosen = locals.choose(
+    choice.selector,
+    found.map((each) => each.value),
+    naming().name,
+  );
+  if (place && time <= place.time) return remembered(locals.hold(chosen, naming, place));
+  // What is held here must not be used by an assignment at any earlier place.
+  const isLarge =
+    chosen instanceof Sym &&
+    chosen.expr.size > LARGEST_REPEATED &&
+    choice.options.some((each) => each instanceof Choice);
+  return isLarge ? { value: locals.hold(chosen, naming), time: Infinity } : remembered(chosen);
 }
 
 /** Symbols, since a struct may have a field of any name. */

@@ -3,10 +3,10 @@ import { StructShape } from '../../rtl/hdl/shapes.js';
 import { ONE, ZERO, constant, valueOf } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { isSparse } from './array-methods.js';
-import { distribute, isPresent, isTruthy, refine } from './choices.js';
+import { distribute, isPresent, isTruthy, outcomesOf, refine } from './choices.js';
 import { newArray, newCell, newObject } from './containers.js';
 import type { Context } from './context.js';
-import { fixedLength, spread } from './iteration.js';
+import { spread } from './iteration.js';
 import { isArray, lengthOf, member } from './members.js';
 import { Choice, LocalArray, LocalObject, Missing, Sym, Symbolic, UNSET, isNullish, type Value } from './values.js';
 import { View } from './views.js';
@@ -27,10 +27,12 @@ export function certainKeys(cx: Context, object: Value): string[] | undefined {
   }
   if (object instanceof View && object.shape instanceof StructShape) return Object.keys(object.shape.fields);
   if (object instanceof Sym || object instanceof Missing || object === UNSET) return [];
-  if (isArray(object) && !isSparse(object))
-    return Array.from({ length: fixedLength(cx, lengthOf(cx, object)) }, (_, i) => String(i));
+  if (!(object instanceof Choice) && isArray(object)) {
+    const length = isSparse(object) ? undefined : valueOf(lengthOf(cx, object));
+    return length === undefined ? undefined : Array.from({ length: Number(length) }, (_, i) => String(i));
+  }
   if (!(object instanceof Choice)) return undefined;
-  const real = object.options.filter((option) => option !== UNSET && !(option instanceof Missing));
+  const real = outcomesOf([object]).outcomes.filter((option) => !(option instanceof Missing));
   const lists = real.map((option) => certainKeys(cx, option));
   return lists.every((list) => list && list.join() === lists[0]?.join()) ? (lists[0] ?? []) : undefined;
 }
@@ -79,17 +81,34 @@ export function isIn(cx: Context, key: string, object: Value): Expr {
   return key in prototype || keysOf(cx, object).includes(key) ? ONE : ZERO;
 }
 
-function isOfSignals(value: Value): boolean {
-  if (value instanceof Choice) return value.options.every(isOfSignals);
-  return value instanceof View || value instanceof Missing || value === UNSET;
+/** Whether no object in it can be reached twice, and its choices are between likes, so that it can be copied by parts. */
+function isTree(cx: Context, root: Value): boolean {
+  const real = (values: readonly Value[]): Value[] =>
+    outcomesOf(values).outcomes.filter((each) => !(each instanceof Missing));
+  if (real([root]).every((each) => each instanceof View)) return true;
+  const seen = new Set<Value>();
+  const visit = (values: readonly Value[]): boolean => {
+    const outcomes = real(values);
+    if (!outcomes.some(isObject)) return true;
+    // Two parts of signals may be one object if they have the same shape.
+    const identities = new Set(outcomes.map((each) => (each instanceof View ? each.shape : each)));
+    if ([...identities].some((each) => seen.has(each) || !seen.add(each))) return false;
+    const keys = outcomes.map((each) => (isObject(each) ? certainKeys(cx, each) : undefined));
+    if (!keys.every((each) => each && each.join() === keys[0]?.join())) return false;
+    return keys[0]!.every((key) => visit(outcomes.map((each) => member(cx, each, key))));
+  };
+  return visit([root]);
+}
+
+function isObject(value: Value): boolean {
+  return typeof value === 'object' && !(value instanceof Sym) && !isNullish(value) && value !== UNSET;
 }
 
 /** `structuredClone`, in whose result an object that was reached twice is still one object. */
 export function deepCopy(cx: Context, root: Value): Value {
   const copies = new Map<Value, Value>();
   const views: View[] = [];
-  // No part of a signal's value is reached twice, and a choice between such values can be made part by part.
-  const isTree = isOfSignals(root);
+  const byParts = isTree(cx, root);
 
   function earlier(view: View): View | undefined {
     for (const other of views) {
@@ -102,15 +121,15 @@ export function deepCopy(cx: Context, root: Value): Value {
   }
 
   function copyOf(value: Value): Value {
-    if (typeof value !== 'object' || value instanceof Sym || isNullish(value) || value === UNSET) return value;
-    if (isTree) return made(value);
+    if (!outcomesOf([value]).outcomes.some(isObject)) return value;
+    if (byParts) return made(value);
     const original = (value instanceof View && earlier(value)) || value;
     if (!copies.has(original)) copies.set(original, made(value));
     return copies.get(original);
   }
 
   function made(value: Value): Value {
-    if (value instanceof Choice && (!isTree || missingIn(value))) return value.withOptions(value.options.map(copyOf));
+    if (value instanceof Choice && (!byParts || missingIn(value))) return value.withOptions(value.options.map(copyOf));
     if (value instanceof LocalArray) {
       const items = value.elements.map((cell) => copyOf(cell.write.value));
       const array = newArray(cx, items);

@@ -2,6 +2,7 @@
 // assignments are undone, and what differs between paths is joined where they meet.
 import { not } from '../ir/build.js';
 import type { Action, Body, Expr, Label, Turn } from '../ir/ir.js';
+import { mayExist, openRegion, type Region } from './births.js';
 import { Block, type Place } from './block.js';
 import { Facts, type Learnt } from './facts.js';
 import { Locals } from './locals.js';
@@ -17,6 +18,13 @@ interface Arrival {
   readonly changes: ReadonlyMap<Cell, Write>;
   readonly facts: Learnt;
   readonly result: Write;
+}
+
+interface Arm {
+  readonly block: Block;
+  readonly region: Region;
+  /** None if every path through it exits. */
+  readonly arrival: Arrival | undefined;
 }
 
 /** Where a `return`, `break` or `continue` goes. */
@@ -45,6 +53,7 @@ export class Flow {
   private block = new Block();
   private readonly start: Place = { block: this.block, index: 0, turn: undefined, time: 0 };
   private turn: Turn | undefined;
+  private region: Region | undefined;
   private time = 0;
   private readonly trail: { cell: Cell; before: Write }[] = [];
 
@@ -67,7 +76,8 @@ export class Flow {
   }
 
   cell(value: Value, naming: Naming): Cell {
-    return new Cell(this.written(this.locals.hold(value, naming)), naming);
+    const write = this.written(this.locals.hold(value, naming));
+    return new Cell(write, naming, { region: this.region, time: write.place.time });
   }
 
   /** A cell that has held a known value on every path. */
@@ -115,6 +125,7 @@ export class Flow {
       }));
     }
     this.arrive(arrivals);
+    for (const { arrival, region } of [yes, no]) if (arrival) region.rejoined = this.time;
     const results = arrivals.map((arrival) => arrival.result);
     if (pure) return this.locals.choose(test, [results[1].value, results[0].value]);
     return results.length > 0 ? this.locals.join(results, CHOSEN, true) : undefined;
@@ -125,7 +136,8 @@ export class Flow {
     const { forks, exits, turn } = this;
     const target: Target = { label: { name }, mark: this.mark(), forks, exits, arrivals: [] };
     const { arrivals, label } = target;
-    const [block, value] = this.nested(() => {
+    const region = openRegion('block', this.region);
+    const [block, value] = this.inRegion(region, () => {
       const result = body(target);
       this.exits -= arrivals.length;
       if (this.reachable && arrivals.length > 0) arrivals.push(this.arrival(target.mark, result));
@@ -139,6 +151,7 @@ export class Flow {
     this.block.items.push(() => ({ kind: 'block', label, body: block.finish(), turn }));
     this.undo(target.mark);
     this.arrive(arrivals);
+    region.rejoined = this.time;
     return this.locals.join(
       arrivals.map((arrival) => arrival.result),
       naming,
@@ -185,22 +198,31 @@ export class Flow {
     return [inner, result];
   }
 
+  private inRegion<T>(region: Region, run: () => T): [Block, T] {
+    this.region = region;
+    const result = this.nested(run);
+    this.region = region.outer;
+    region.ended = this.time;
+    return result;
+  }
+
   private splice(block: Block): void {
     if (block.needed) this.block.items.push(() => block.finish());
   }
 
-  private explore(test: Expr, holds: boolean, run: () => Value): { block: Block; arrival: Arrival | undefined } {
+  private explore(test: Expr, holds: boolean, run: () => Value): Arm {
     const mark = this.mark();
     this.forks++;
     this.facts.assume(test, holds);
-    const [block, arrival] = this.nested(() => {
+    const region = openRegion('arm', this.region);
+    const [block, arrival] = this.inRegion(region, () => {
       const value = run();
       return this.reachable ? this.arrival(mark, value) : undefined;
     });
     this.forks--;
     this.undo(mark);
     this.reachable = true;
-    return { block, arrival };
+    return { block, arrival, region };
   }
 
   private here(): Place {
@@ -245,7 +267,8 @@ export class Flow {
     const changed = new Set<Cell>();
     for (const { changes } of arrivals) for (const cell of changes.keys()) if (!cell.retired) changed.add(cell);
     for (const cell of changed) {
-      const writes = [...new Set(arrivals.map(({ changes }) => changes.get(cell) ?? cell.write))];
+      const holders = arrivals.filter(({ changes, result }) => changes.has(cell) || mayExist(cell, result.place.time));
+      const writes = [...new Set(holders.map(({ changes }) => changes.get(cell) ?? cell.write))];
       this.record(cell, writes.length === 1 ? writes[0] : this.written(this.locals.join(writes, cell.naming)));
     }
   }

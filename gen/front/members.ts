@@ -6,7 +6,7 @@ import { ZERO, arithmetic, both, compare, constant, narrowed, valueOf } from '..
 import type { Expr } from '../ir/ir.js';
 import { enumName, reflectFunction } from '../load/reflect.js';
 import { call } from './calls.js';
-import { assumePresent, distribute, isPresent, mapChoice, refine, type Dated } from './choices.js';
+import { assumePresent, distribute, isPresent, mapChoice, outcomesOf, refine, type Dated } from './choices.js';
 import { LOGIC_LIMITS, describe, type Context } from './context.js';
 import { keysOf } from './fields.js';
 import { equals, operand } from './operators.js';
@@ -53,8 +53,7 @@ function isKnownArray(value: Value): value is ArrayLike<Value> {
 }
 
 export function isArray(value: Value): boolean {
-  if (value instanceof Choice)
-    return value.options.every((option) => option === UNSET || isNullish(option) || isArray(option));
+  if (value instanceof Choice) return outcomesOf([value]).outcomes.every((each) => isNullish(each) || isArray(each));
   return (
     value instanceof LocalArray || (value instanceof View && value.shape instanceof VecShape) || isKnownArray(value)
   );

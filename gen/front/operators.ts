@@ -5,7 +5,7 @@ import * as build from '../ir/build.js';
 import { ONE, ZERO, arithmetic, both, checked, compare, constant, either, mux, narrowed, not } from '../ir/build.js';
 import type { Arithmetic, Comparison, Expr } from '../ir/ir.js';
 import { isSigned, widthOf, within, type Range } from '../ir/range.js';
-import { assumePresent, distribute, isPresent, isTruthy, whenPresent } from './choices.js';
+import { assumePresent, distribute, isPresent, isTruthy, outcomesOf, whenPresent } from './choices.js';
 import { Overflow, describe, type Context } from './context.js';
 import { isIn } from './fields.js';
 import { dependingOn, valueDependingOn } from './poison.js';
@@ -270,7 +270,7 @@ export function equals(cx: Context, a: Value, b: Value, findsNaN = false): Expr 
 }
 
 export function mayBeNull(value: Value): boolean {
-  return value instanceof Choice ? value.options.some(mayBeNull) : value === null;
+  return outcomesOf([value]).outcomes.includes(null);
 }
 
 function looselyEquals(cx: Context, a: Value, b: Value): Expr {

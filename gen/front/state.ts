@@ -194,8 +194,8 @@ export function assertion(cx: Context, [condition, message]: readonly Value[]): 
   if (valueOf(ok) === 1n) return;
   const emit = (words: Value): void => {
     if (words instanceof Choice) return void distribute(cx, words, emit);
-    const { text, values } = toText(cx, words);
-    cx.flow.emit({ kind: 'assert', ok, text, values, site: cx.site });
+    const { text, values, radixes } = toText(cx, words);
+    cx.flow.emit({ kind: 'assert', ok, text, values, radixes, site: cx.site });
   };
   emit(message);
 }

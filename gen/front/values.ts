@@ -3,8 +3,9 @@
 import type { Step } from '../../rtl/hdl/layout.js';
 import type { Scalar } from '../../rtl/hdl/shapes.js';
 import { constant } from '../ir/build.js';
-import type { Expr, Fault, Home } from '../ir/ir.js';
+import type { Expr, Fault, Home, Radix } from '../ir/ir.js';
 import type { FunctionNode } from '../load/reflect.js';
+import type { Region } from './births.js';
 import type { Place } from './block.js';
 import type { Scope } from './scope.js';
 
@@ -49,6 +50,7 @@ export class Text extends Symbolic {
   constructor(
     readonly text: readonly string[],
     readonly values: readonly Expr[],
+    readonly radixes: readonly Radix[],
   ) {
     super();
   }
@@ -91,6 +93,8 @@ export class Cell {
   constructor(
     public write: Write,
     readonly naming: Naming,
+    /** None if it has been there on every path. */
+    readonly birth?: { readonly region: Region | undefined; readonly time: number },
   ) {}
 }
 
@@ -151,8 +155,8 @@ export class LocalArray extends Aggregate {
 
 /** One of several values that cannot share a wire: objects, signals, strings. */
 export class Choice extends Aggregate {
-  /** Results of `mapChoice` that can never change. */
-  readonly derived = new Map<string | symbol, Value>();
+  /** Results of `mapChoice`, each with the `sources` that it was made from and that could change. */
+  readonly derived = new Map<string | symbol, { value: Value; time: number; sources: readonly Value[] }>();
 
   constructor(
     naming: Naming,

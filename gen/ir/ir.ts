@@ -113,6 +113,8 @@ export interface Label {
   readonly name: string;
 }
 
+export type Radix = 2 | 8 | 10 | 16;
+
 export type Action =
   /** Registers and memories change at the clock edge, all else at once. `part` is for memory words. */
   | {
@@ -146,6 +148,8 @@ export type Action =
       readonly ok: Expr;
       readonly text: readonly string[];
       readonly values: readonly Expr[];
+      /** For each value; only one that cannot be negative has any but 10. */
+      readonly radixes: readonly Radix[];
       readonly site: Site;
     }
   | { readonly kind: 'check'; readonly ok: Expr; readonly fault: Fault }

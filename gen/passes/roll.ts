@@ -117,7 +117,7 @@ class Roller {
       case 'for':
         return `for${statement.last}`;
       case 'assert':
-        return `assert${identities.of(JSON.stringify(statement.text))}`;
+        return `assert${identities.of(JSON.stringify([statement.text, statement.radixes]))}`;
       case 'note':
         return `note${identities.of(statement.lines)}`;
       default:

@@ -12,6 +12,8 @@ import { declarator, type ModuleScope } from './scope.js';
 /** A chain of this many tests of one value is a `case`. */
 const FEWEST_CASES = 2;
 
+const FORMATS = { 2: '%0b', 8: '%0o', 10: '%0d', 16: '%0h' };
+
 type Branch = StatementOf<'if'>;
 
 /** The constants that `test` compares `subject` with. */
@@ -221,13 +223,14 @@ export class Block implements Surroundings {
     return isShort ? [`${head} ${lines[0]}`] : [`${head} begin`, ...indented(lines), 'end'];
   }
 
-  private assertion({ ok, text, values }: StatementOf<'assert'>): string[] {
+  private assertion({ ok, text, values, radixes }: StatementOf<'assert'>): string[] {
     const failed = this.expressions.bits(opposite(ok), 1);
     const shown = values.map((value) => {
       const whole = this.expressions.whole(value);
       return `, ${(isSigned(value.range) ? signed(whole) : whole).text}`;
     });
-    const report = `$display("Assertion failed in %m: ${text.map(displayed).join('%0d')}"${shown.join('')});`;
+    const format = text.map((piece, i) => displayed(piece) + (FORMATS[radixes[i]] ?? '')).join('');
+    const report = `$display("Assertion failed in %m: ${format}"${shown.join('')});`;
     return ['`ifndef SYNTHESIS', `if (${failed.text}) begin`, ...indented([report, '$finish;']), 'end', '`endif'];
   }
 }

@@ -6,6 +6,7 @@ import { loaded } from '../ir/refold.js';
 import { shapeLogic } from '../passes/shape.js';
 import { isPacked } from '../passes/vectors.js';
 import { literal } from './code.js';
+import { comparesConstantWire } from './constant-wires.js';
 import { comment } from './layout.js';
 import { identifier } from './names.js';
 import { clockedLogic, powerOn, wireLogic, type Procedure } from './processes.js';
@@ -22,6 +23,7 @@ export interface InstanceView extends Commented {
 
 /** All but the names of modules, which depend on how many variants of each class there are. */
 export interface ModuleView extends Commented {
+  readonly comparesConstant: boolean;
   readonly ports: readonly (Commented & { readonly declaration: string; readonly remark: string })[];
   readonly constants: readonly { readonly range: string; readonly name: string; readonly value: string }[];
   readonly nets: readonly (Commented & { readonly declaration: string; readonly remark: string })[];
@@ -130,10 +132,17 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
   for (const leaf of childNets) nets.set(leaf, names.claim([stems.get(leaf.signal), ...leaf.fields].join('_')));
   for (const [leaf, source] of copies) nets.set(leaf, nets.get(source)!);
 
-  const logic = new Map(
-    [...bodies].map(([signal, body]) => [signal, wireLogic(scope, signal, stems.get(signal)!, body)]),
+  const printed = [...bodies].map(
+    ([signal, body]) => [signal, ...wireLogic(scope, signal, stems.get(signal)!, body)] as const,
   );
-  const [initial, clocked] = [powerOn(scope, unit), clockedLogic(scope, unit)];
+  const logic = new Map(printed.map(([signal, procedure]) => [signal, procedure]));
+  const clock = shapeLogic(unit.clock?.body ?? [], []);
+  const [initial, clocked] = [powerOn(scope, unit), clockedLogic(scope, unit, clock)];
+  const assigns = printed.flatMap(([, { head }, body]) => (head ? [] : body));
+  // A wire that proved constant was first printed in full, and may have asked for names that nothing uses now.
+  const lines = [...logic.values(), ...initial, clocked].flatMap((each) => each?.lines ?? []);
+  const words = new Set(lines.flatMap((line) => line.replace(/^\s*\/\/.*/, '').match(/\w+/g) ?? []));
+  const isUsed = ({ name }: { name: string }): boolean => words.has(name);
 
   const declare = (variable: Leaf | Memory, doc: readonly string[]): ModuleView['nets'][number] => {
     const isReg =
@@ -150,6 +159,7 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
 
   const view: ModuleView = {
     comments: comment(unit.classDoc),
+    comparesConstant: comparesConstantWire(assigns, [...bodies.values(), clock]),
     ports: [
       ...['clk', 'rst'].map((name) => ({ comments: [], declaration: `input  wire ${name}`, remark: '' })),
       ...unit.signals
@@ -158,17 +168,20 @@ export function buildModule(unit: Unit, cite: (site: Site) => string): BuiltModu
           declareAll(port).map((each) => ({ ...each, declaration: `${port.kind.padEnd(6)} ${each.declaration}` })),
         ),
     ],
-    constants: [...scope.constants.values()].sort(byEnumeration).map(({ name, width, value }) => ({
-      name,
-      range: `[${width - 1}:0] `,
-      value: literal(value, width).text,
-    })),
+    constants: [...scope.constants.values()]
+      .filter(isUsed)
+      .sort(byEnumeration)
+      .map(({ name, width, value }) => ({
+        name,
+        range: `[${width - 1}:0] `,
+        value: literal(value, width).text,
+      })),
     nets: [
       ...unit.signals.filter((signal) => !isPort(signal)).flatMap(declareAll),
       ...unit.memories.map((memory) => declare(memory, memory.doc)),
       ...childNets.map((leaf) => declare(leaf, [])),
     ],
-    functions: [...scope.lookups.values()].map((each) => ({
+    functions: [...scope.lookups.values()].filter(isUsed).map((each) => ({
       ...each,
       range: bitRange(each.width),
       argumentRange: bitRange(each.argumentWidth),

@@ -4,7 +4,7 @@ import type { Body, Expr, Leaf, Local, Memory, Signal, Statement, Unit } from '.
 import { forEachStatement } from '../ir/walk.js';
 import { constantLogic } from '../passes/evaluate.js';
 import { withoutChecks } from '../passes/prune.js';
-import { compact, shapeLogic } from '../passes/shape.js';
+import { compact } from '../passes/shape.js';
 import { fill, mergeBuses } from '../passes/vectors.js';
 import { Block } from './block.js';
 import { indented, wrap } from './layout.js';
@@ -21,6 +21,9 @@ export interface Procedure {
   readonly declarations: readonly string[];
   readonly lines: readonly string[];
 }
+
+/** A procedure, and the statements that it was printed from. */
+export type Printed = readonly [procedure: Procedure, body: Body];
 
 function procedure(head: string, label: string, block: Block, lines: readonly string[]): Procedure {
   const { declarations, module } = block;
@@ -44,12 +47,13 @@ function isDirect(body: Body): boolean {
   );
 }
 
-export function wireLogic(scope: ModuleScope, { leaves, logic }: Signal, name: string, body: Body): Procedure {
+export function wireLogic(scope: ModuleScope, { leaves, logic }: Signal, name: string, body: Body): Printed {
   const block = new Block(scope, leaves);
   const lines = block.lines(body);
-  if (isDirect(body) && block.declarations.length === 0) return continuous(lines);
-  if (block.readsSignals) return procedure('always @*', `${name}_logic`, block, lines);
-  return continuous(new Block(scope, leaves).lines(mergeBuses(constantLogic(withoutChecks(logic!.body), leaves))));
+  if (isDirect(body) && block.declarations.length === 0) return [continuous(lines), body];
+  if (block.readsSignals) return [procedure('always @*', `${name}_logic`, block, lines), body];
+  const fixed = mergeBuses(constantLogic(withoutChecks(logic!.body), leaves));
+  return [continuous(new Block(scope, leaves).lines(fixed)), fixed];
 }
 
 function initialValues(leaves: readonly Leaf[]): Body {
@@ -67,8 +71,7 @@ function registers({ signals }: Unit, resets: boolean): Leaf[] {
   return signals.flatMap((signal) => (signal.kind === 'register' && signal.resets === resets ? signal.leaves : []));
 }
 
-export function clockedLogic(scope: ModuleScope, unit: Unit): Procedure | undefined {
-  const body = shapeLogic(unit.clock?.body ?? [], []);
+export function clockedLogic(scope: ModuleScope, unit: Unit, body: Body): Procedure | undefined {
   // Synthesis takes a register that is never assigned for one with no driver.
   const idle = new Set(registers(unit, false));
   forEachStatement(body, (each) => each.kind === 'assign' && idle.delete(each.target as Leaf));

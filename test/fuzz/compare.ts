@@ -118,3 +118,12 @@ export async function compare(entries: readonly Entry[], engines: readonly Engin
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+/** The fewest entries that still fail. It is one, unless they fail only together. */
+export async function culprits(entries: Entry[], engines: Engine[], cycles: number): Promise<Entry[]> {
+  const half = entries.length >> 1;
+  for (const part of half > 0 ? [entries.slice(0, half), entries.slice(half)] : []) {
+    if ((await compare(part, engines, cycles)).failure) return culprits(part, engines, cycles);
+  }
+  return entries;
+}

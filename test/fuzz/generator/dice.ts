@@ -15,6 +15,7 @@ export class Dice {
   readonly made = undecided();
   /** How often each form that was ever on offer was taken. */
   readonly taken = new Map<string, number>();
+  private readonly likings = new Map<string, number>();
   private at = this.made;
   private readonly random: Random | undefined;
   private script = undecided();
@@ -44,7 +45,7 @@ export class Dice {
   oneOf<T>(kind: string, forms: Forms<T>): T {
     return this.part(() => {
       const entries = Object.entries(forms);
-      const weights = entries.map(([, [weight]]) => weight || 0);
+      const weights = entries.map(([name, [weight]]) => (weight || 0) * this.liking(`${kind}: ${name}`));
       let left = this.random?.below(weights.reduce((sum, weight) => sum + weight));
       const rolled = left === undefined ? undefined : weights.findIndex((weight) => (left! -= weight) < 0);
       const chosen = this.decide(rolled, (pick) => (weights[pick] ? pick : 0));
@@ -62,6 +63,12 @@ export class Dice {
       const count = this.random?.between(min, max) ?? Math.min(max, Math.max(min, this.script.parts.length));
       return Array.from({ length: count }, (_, index) => this.part(() => make(index)));
     });
+  }
+
+  /** Each program favours a few forms, so that rare ones come often in some, and meet each other. */
+  private liking(form: string) {
+    if (!this.likings.has(form)) this.likings.set(form, this.random?.chance(0.1) ? 12 : 1);
+    return this.likings.get(form)!;
   }
 
   private decide(rolled: number | undefined, allowed: (pick: number) => number) {

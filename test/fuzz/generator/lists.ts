@@ -31,7 +31,7 @@ export function order(scope: Scope, { element, length }: Omit<List, 'text'>) {
 }
 
 export function canSort(scope: Scope, { element, length }: Omit<List, 'text'>) {
-  return contains(element, ofKind('number')) && room(scope, 1, length * length * 2);
+  return contains(element, ofKind('number')) && length <= 5 && room(scope, 2, length * 2);
 }
 
 /** Needs a variable with a vec in it. */
@@ -45,8 +45,8 @@ export function list(scope: Scope): List {
     const then = (method: string, changes: Partial<List> = {}) => ({ ...from, text: from.text + method, ...changes });
     const costly = (method: string) => ((scope.fuel.left -= scope.turns * cost * from.length), then(method));
     return dice.oneOf('list', {
-      whole: [6, () => from],
-      filter: [room(scope, 4, cost * from.length), () => costly(`.filter(${callback(scope, from, boolean)})`)],
+      whole: [4, () => from],
+      filter: [room(scope, 4, (cost * from.length) / 2), () => costly(`.filter(${callback(scope, from, boolean)})`)],
       slice: [room(scope, 3, cost * 2), () => costly(`.slice(${dice.many(1, 2, position).join(', ')})`)],
       map: [
         room(scope, 2, cost),
@@ -56,13 +56,13 @@ export function list(scope: Scope): List {
         },
       ],
       concat: [
-        room(scope, 1, cost * 2),
+        room(scope, 2, cost),
         () => then(`.concat([${value(operands(scope), from.element)}])`, { length: from.length + 1 }),
       ],
-      reversed: [room(scope, 1, cost * 2), () => then('.toReversed()')],
+      reversed: [room(scope, 2, cost), () => then('.toReversed()')],
       sorted: [canSort(scope, from), () => then(`.toSorted(${order(scope, from)})`)],
       flat: [
-        from.element.kind === 'vec' && room(scope, 4, cost),
+        from.element.kind === 'vec' && room(scope, 6),
         () =>
           then('.flat()', {
             element: (from.element as Vec).element,
@@ -86,7 +86,7 @@ export function maybe(scope: Scope, wanted: Wanted): Place | undefined {
     index: [2, () => `[${position()}]`],
     at: [1, () => `.at(${position()})`],
     find: [2, () => `.${dice.pick(['find', 'findLast'])}(${callback(scope, items, boolean)})`],
-    taken: [room(scope, 1, items.length ** 2), () => `.slice().${dice.pick(['pop', 'shift'])}()`],
+    taken: [room(scope, 2, items.length), () => `.slice().${dice.pick(['pop', 'shift'])}()`],
   });
   const { text, type } = descend(scope, { text: '', type: items.element }, wanted);
   return { text: items.text + found + (text && `?.${text.replace(/^\./, '')}`), type };

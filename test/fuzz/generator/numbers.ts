@@ -98,7 +98,7 @@ function number(outer: Scope, hint: number): Bounded {
   const few = () => `(${operand().text} & 7)`;
   const changeable = outer.variables.filter((each) => each.accumulates);
   const enums = outer.types.flatMap((type) => (type.kind === 'number' && type.members) || []);
-  const lists = has(outer, ofKind('vec')) && room(outer, 1, 6);
+  const lists = has(outer, ofKind('vec')) && room(outer, 1, 4);
 
   return dice.oneOf('number', {
     literal: [leaf ? 2 : 4, () => literal(outer, Math.min(hint, 40))],
@@ -143,7 +143,7 @@ function number(outer: Scope, hint: number): Bounded {
       },
     ],
     'side effect': [
-      changeable.length > 0 && leaf,
+      changeable.length > 0 && 4 * leaf,
       () => {
         const { text, type } = recent(outer, changeable);
         const name = text(scope());

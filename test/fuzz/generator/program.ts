@@ -53,6 +53,7 @@ function declareType(scope: Scope, types: Type[], at: number): string {
         return add(vecOf(length, part(MOST_SCALARS / length)), '');
       },
     ],
+    grid: [1, () => add(vecOf(dice.between(2, 4), vecOf(dice.between(2, 4), part(1))), '')],
     'long vec': [scope.fuel.left >= 10 && 2, () => add(vecOf(dice.pick([8, 9, 12, 16, 16, 33, 70]), part(2)), '')],
     struct: [
       4,
@@ -226,7 +227,7 @@ export function generate(source: number | Decisions, fuel: number): Program {
     return `function helper${at}${text}`;
   };
   const parts = [
-    ...dice.many(0, 3, (at) => declareType(file, types, at)),
+    ...dice.many(1, 3, (at) => declareType(file, types, at)),
     ...dice.many(0, 2, (at) =>
       dice.oneOf('top level', { nothing: [3, () => ''], table: [1, () => table(at)], helper: [1, () => helper(at)] }),
     ),

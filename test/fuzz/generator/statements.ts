@@ -1,5 +1,5 @@
 // Statements: locals, branches, and what `clock()` does to registers and memories.
-import { boolean, condition } from './booleans.js';
+import { condition } from './booleans.js';
 import { canSort, order } from './lists.js';
 import { loop } from './loops.js';
 import { boundedNumber, literal } from './numbers.js';
@@ -71,15 +71,16 @@ function declaration(scope: Scope, type: Type) {
       isAggregate(type) && 10,
       () => {
         const assignable = dice.chance(0.3);
-        return declare(assignable ? 'let' : 'const', type, { assignable, mutable: true }, true);
+        const text = declare(assignable ? 'let' : 'const', type, { assignable, mutable: true }, true);
+        return type.kind === 'vec' && type.length <= 8 && dice.chance(0.7) ? `${text}\n${rearrangement(scope)}` : text;
       },
     ],
     accumulator: [
-      type.kind === 'number' && 3,
+      type.kind === 'number' && 10,
       () => {
         const text = `let ${name} = ${boundedNumber({ ...scope, depth: 0 }, 33).text};`;
         variables.push(named(name, integer(44), { accumulates: true }));
-        return text;
+        return [text, ...dice.many(1, 2, () => assignment(scope))].join('\n');
       },
     ],
     'assigned later': [
@@ -187,6 +188,7 @@ function rearrangement(outer: Scope) {
   const name = freshName(scope);
   const item = () => value(scope, element, true);
   const at = () => index(scope, length);
+  const { left } = scope.fuel;
   scope.fuel.left -= scope.turns * scalarsIn(type) * 2;
   // Operands are worked out first, since they may read the array, which is short of an element for a moment.
   const replaced = (change: string, where = '0') => `((spot, added) => { ${change} })(${where}, ${item()});`;
@@ -197,7 +199,10 @@ function rearrangement(outer: Scope) {
     queue: [1, () => replaced(`${name}.shift(); ${name}.push(added);`)],
     stack: [1, () => replaced(`${name}.pop(); ${name}.unshift(added);`)],
     splice: [1, () => replaced(`${name}.splice(spot, 1); ${name}.push(added);`, at())],
-    sort: [canSort(scope, { length, element }), () => `${name}.sort(${order(scope, { length, element })});`],
+    sort: [
+      canSort({ ...scope, fuel: { left } }, { length, element }),
+      () => `${name}.sort(${order(scope, { length, element })});`,
+    ],
   });
   return `const ${name} = ${text};\n${change}`;
 }
@@ -254,14 +259,14 @@ function statement(scope: Scope): string {
       1,
       () => `// ${dice.pick(['A remark.', 'verilator is a word here', 'ends with */ or \\', 'synthesis too'])}`,
     ],
-    declaration: [hasFuel && 5, () => declaration(scope, anyType(scope))],
+    declaration: [hasFuel && 8, () => declaration(scope, anyType(scope, 0.5))],
     assignment: [changeable(scope).length > 0 && 16, () => assignment(scope)],
     'register write': [state && state.registers.length > 0 && 16, () => registerWrite(scope)],
     'memory write': [state && state.memories.length > 0 && 10, () => memoryWrite(scope)],
     count: [state?.counter !== undefined && 3, () => `${state!.counter}.add(${boundedNumber(scope, 4).text});`],
     assertion: [
       state && room(scope, 1),
-      () => `((held) => assert(held || !held, 'holds'))(${boolean(expressionIn(scope))});`,
+      () => `((n) => assert((n ^ 1) !== n, \`\${n} is 100% "odd"\`))(${boundedNumber(expressionIn(scope), 53).text});`,
     ],
     if: [room(scope, 6), () => `if (${test()}) ${block(scope)}`],
     'if else': [

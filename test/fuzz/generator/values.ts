@@ -61,7 +61,7 @@ function aggregate(outer: Scope, type: Struct | Vec, mutable: boolean): string {
     conditional: [room(outer, 3, size), () => `(${condition(scope)} ? ${another()} : ${another()})`],
     call: [!mutable && callables(outer, same).length > 0 && 8, () => call(operands(outer), same).text],
     defaulted: [
-      !mutable && has(outer, (each) => each.kind === 'vec' && same(each.element)) && room(outer, 4, size * 3),
+      !mutable && has(outer, (each) => each.kind === 'vec' && same(each.element)) && room(outer, 8),
       () => `(${maybe(scope, same)?.text ?? 'undefined'} ?? ${another()})`,
     ],
     'object literal': [
@@ -94,7 +94,7 @@ function aggregate(outer: Scope, type: Struct | Vec, mutable: boolean): string {
     fill: [vec && room(outer, 1), () => `new Array(${items.length}).fill(${part(items.element)})`],
     shifted: [vec && room(outer, 2), () => `[${part(items.element)}, ...${another()}.slice(0, -1)]`],
     rotated: [
-      vec && room(outer, 1, size * items.length),
+      vec && room(outer, 2, (size * items.length) / 2),
       () => {
         outer.fuel.left -= outer.turns * size * items.length;
         return `((all, by) => [...all.slice(by), ...all.slice(0, by)])(${another()}, ${index(scope, items.length)})`;
