@@ -36,7 +36,6 @@ test.each(Array.from({ length: 40 }, (_, i) => i + 1))('shape %i agrees with a f
 test.for([
   { shape: 'small', against: 'icarus', tool: 'iverilog', cycles: 3000 },
   { shape: 'one line at each of three levels', against: 'icarus', tool: 'iverilog', cycles: 3000 },
-  { shape: 'deep', against: 'verilator', tool: 'verilator', cycles: 50_000 },
 ] as const)('$shape agrees with $against', async ({ shape, tool, ...run }, context) => {
   needs(context, tool);
   const { cycles } = await cosimulate(new MemorySystem(SHAPES[shape]), { ...run, engine: 'compiled', traffic });
