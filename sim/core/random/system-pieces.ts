@@ -112,12 +112,14 @@ const TRAPS: readonly Piece[] = [
 export const trap: Piece = (code, context) => context.random.pick(TRAPS)(code, context);
 
 export const returnFromNoTrap: Piece = (code, context) => {
-  // An interrupt would overwrite mepc.
-  code.csr(CSR_OP.clear | CSR_OP.immediate, X.zero, CSR.mstatus, MSTATUS_MIE);
+  // Interrupts must be off, since one would overwrite mepc.
+  code.opImm(ALU.and, X.t1, context.register(), ~MSTATUS_MIE);
+  code.csr(CSR_OP.write, X.zero, CSR.mstatus, X.t1);
   code.li(X.t1, code.here + 20);
   code.csr(CSR_OP.write, X.zero, CSR.mepc, X.t1);
   code.emit(MRET);
-  compute(code, context);
+  code.csr(CSR_OP.set, context.register(), CSR.mstatus, X.zero);
+  enableInterrupts(code, context);
 };
 
 export const device: Piece = (code, context) => {
