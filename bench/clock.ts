@@ -19,16 +19,19 @@ function childSeconds(pid: number): number {
 
 export const CLOCK = process.platform === 'linux' ? 'processor' : 'wall';
 
-function now(): number {
+function ownSeconds(): number {
   if (CLOCK === 'wall') return performance.now() / 1000;
   const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6 + childSeconds(process.pid);
+  return (user + system) / 1e6;
 }
 
+/** Asking after the children takes time itself, so that is done outside the part that is timed. */
 export async function timed<T>(action: () => T | Promise<T>): Promise<[seconds: number, result: T]> {
-  const start = now();
+  const children = childSeconds(process.pid);
+  const start = ownSeconds();
   const result = await action();
-  return [now() - start, result];
+  const own = ownSeconds() - start;
+  return [own + Math.max(0, childSeconds(process.pid) - children), result];
 }
 
 export function median(samples: readonly number[]): number {

@@ -33,23 +33,18 @@ const TRIAL_CYCLES = 100;
 
 export async function compiledContender({ recording, design }: Entry): Promise<Contender> {
   const { cycles, inputs, outputs, ports } = recording;
-  const [buildSeconds, first] = await timed(() => new CompiledModel(compile(design)));
-  const loaded = (model: CompiledModel, keepsOutputs: boolean): ReturnType<CompiledModel['newTape']> => {
-    const tape = model.newTape(cycles, keepsOutputs);
-    model.words.set(inputs.words.subarray(0, cycles * inputs.length), tape.inputs / 4);
-    return tape;
-  };
-  const checked = loaded(first, true);
-  first.replay(checked);
+  const [buildSeconds, model] = await timed(() => new CompiledModel(compile(design)));
+  const afterReset = model.words.slice();
+  const tape = model.newTape(cycles, true);
+  model.words.set(inputs.words.subarray(0, cycles * inputs.length), tape.inputs / 4);
+  model.replay(tape);
   for (let cycle = 0; cycle < cycles; cycle++) {
-    const found = first.words.subarray(checked.outputs / 4 + cycle * outputs.length);
+    const found = model.words.subarray(tape.outputs / 4 + cycle * outputs.length);
     requireOutputs('compiled', ports.outputs, outputs.at(cycle), found, cycle);
   }
-  const { program } = first;
   async function round(): Promise<number> {
-    const model = new CompiledModel(program);
-    const tape = loaded(model, false);
-    return (await timed(() => model.replay(tape)))[0];
+    model.words.set(afterReset);
+    return (await timed(() => model.replay({ ...tape, outputs: 0 })))[0];
   }
   return { cycles, buildSeconds, round };
 }

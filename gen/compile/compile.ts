@@ -65,7 +65,7 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
     stats,
     failures: storage.failures.map((failure) => ({
       ...failure,
-      values: failure.values.map(({ address, bytes }) => ({ address, bytes })),
+      values: failure.values.map(({ region: { address, bytes }, radix }) => ({ address, bytes, radix })),
     })),
     inputs: map.inputs,
     outputs: map.outputs,

@@ -20,11 +20,12 @@ export function clamped(count: Expr, limit: number): Expr {
 
 const below = (count: Expr, limit: number): Expr => node({ op: 'lt' }, [count, constant(limit)], BOOLEAN);
 
-/** Whether it is 0 or 1 even where nothing needs it. An element read out of range may be anything. */
+/** Whether it is 0 or 1 even where nothing needs it. An element out of range, or a failed wire, may be anything. */
 function isAlwaysBoolean(expr: Expr): boolean {
   if (expr.op === 'both' || expr.op === 'either') return expr.args.every(isAlwaysBoolean);
   const place = placeRead(expr);
-  return isComparison(expr.op) || expr.op === 'not' || (place !== undefined && !place.index && place.cell.width === 1);
+  if (!place) return isComparison(expr.op) || expr.op === 'not';
+  return !place.index && place.cell.width === 1 && !place.cell.region.routine?.mayFail;
 }
 
 export class ValueEmitter {
@@ -65,6 +66,7 @@ export class ValueEmitter {
         return void code.op('i32.clz');
       case 'not':
         this.low(a);
+        if (isAlwaysBoolean(a) && !isComparison(a.op)) return void code.i32(1).op('i32.xor');
         return void code.op('i32.eqz');
       case 'both':
       case 'either':
@@ -103,7 +105,7 @@ export class ValueEmitter {
   branch(test: Expr, then: () => void, otherwise?: () => void, type?: ValueType): void {
     const { code } = this.frame;
     if (!this.isLazy(test)) {
-      this.low(test);
+      this.condition(test, true);
       return void code.if(then, otherwise, type);
     }
     code.block((end) => {
@@ -116,6 +118,13 @@ export class ValueEmitter {
     }, type);
   }
 
+  /** Pushes something other than 0 if a test gives `outcome`. V8 folds `eqz` into the branch that takes it. */
+  private condition(test: Expr, outcome: boolean): void {
+    if (test.op === 'not') return this.condition(test.args[0], !outcome);
+    this.low(test);
+    if (!outcome) this.frame.code.op('i32.eqz');
+  }
+
   private isLazy({ op, args: [a, b] }: Expr): boolean {
     if (op === 'not') return this.isLazy(a);
     return (op === 'both' || op === 'either') && (!this.maySpeculate(b) || this.isLazy(a));
@@ -125,8 +134,7 @@ export class ValueEmitter {
     const { frame } = this;
     const [a, b] = test.args;
     if (!this.isLazy(test)) {
-      this.low(test);
-      if (!when) frame.code.op('i32.eqz');
+      this.condition(test, when);
       return void frame.code.brIf(target);
     }
     if (test.op === 'not') return this.jump(a, !when, target);
@@ -188,7 +196,7 @@ export class ValueEmitter {
     if (this.maySpeculate(then, otherwise)) {
       this.low(then, type);
       this.low(otherwise, type);
-      this.low(test);
+      this.condition(test, true);
       return void frame.code.op('select');
     }
     const arm = (expr: Expr): (() => void) => frame.sometimes(expr, () => this.low(expr, type));

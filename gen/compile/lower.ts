@@ -138,14 +138,14 @@ class Lowering {
     values.bindings.set(target, { value: isSame ? node(value, [], range) : load(target, undefined, range), poison });
   }
 
-  private assertion({ ok, text, values: shown, site }: StatementOf<'assert'>): void {
+  private assertion({ ok, text, values: shown, radixes, site }: StatementOf<'assert'>): void {
     const { storage, values } = this;
     const test = not(values.value(ok));
     const [report] = values.nested(() => {
-      const cells = shown.map((each) => {
+      const cells = shown.map((each, i) => {
         const cell = storage.extra(32 * limbsOf(signedWidth(each.range)));
         this.emit({ kind: 'store', to: { cell }, value: slice(values.value(each), ZERO, cell.width) });
-        return cell.region;
+        return { region: cell.region, radix: radixes[i] };
       });
       const pieces = [`assertion failed in ${this.owner}: ${text[0]}`, ...text.slice(1)];
       const code = storage.failures.push({ text: pieces, values: cells, site, isAssertion: true });
@@ -179,6 +179,7 @@ export function lowerWire(storage: Storage, wire: Wire): void {
   }
   wire.routine.body = body;
   if (passed.length === 0) return;
+  wire.routine.mayFail = true;
   const cell = (wire.fault = storage.extra(CODE_BITS, wire.routine));
   wire.guards = passed.length <= MOST_GUARDS && passed.every((each) => each !== undefined) ? passed : [cell];
   body.unshift({ kind: 'set', local: code, value: ZERO });

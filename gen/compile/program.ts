@@ -23,7 +23,7 @@ export interface Failure {
   /** The message, in pieces that have `values` between them. */
   readonly text: readonly string[];
   /** Each in two's complement. */
-  readonly values: readonly Span[];
+  readonly values: readonly (Span & { readonly radix: number })[];
   readonly site: Site;
   readonly isAssertion: boolean;
 }

@@ -87,6 +87,8 @@ export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
 /** The logic of one wire, or of one `clock()`. */
 export class Routine {
   body: Steps = [];
+  /** After a failure, its cells may hold any bits. */
+  mayFail = false;
   /**
    * `always` runs in every cycle, ahead of its readers. `once` has a single reader, and runs there.
    * `onDemand` runs at the first read in a cycle, and `onChange` at the first after its sources were written.

@@ -24,7 +24,9 @@ export interface WordSlot {
   readonly offset: number;
 }
 
-export type PendingFailure = Omit<Failure, 'values'> & { readonly values: readonly Region[] };
+export type PendingFailure = Omit<Failure, 'values'> & {
+  readonly values: readonly { region: Region; radix: number }[];
+};
 
 function writeLimbs(words: Uint32Array, offset: number, width: number, value: bigint): void {
   let rest = BigInt.asUintN(width, value);

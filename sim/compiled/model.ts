@@ -145,7 +145,7 @@ export class CompiledModel implements Model {
 
   failure(code: number): SimulationError {
     const { text, values, site, isAssertion } = this.program.failures[code - 1];
-    const shown = values.map(({ address, bytes }) => this.signed(address, bytes / 4));
+    const shown = values.map(({ address, bytes, radix }) => this.signed(address, bytes / 4).toString(radix));
     const message = text.map((piece, i) => piece + (shown[i] ?? '')).join('');
     const cure = isAssertion
       ? undefined

@@ -63,3 +63,8 @@ test('a chain of wires may be longer than the stack is deep', async () => {
   const bench = new TestBench<any>(top, await compiled(top));
   expect(bench.step({ enable: true, first: 5 })).toEqual({ last: 5 + LINKS });
 });
+
+test('a value that is not needed leaves no trace', async () => {
+  const { top } = await openDesign(own('unneeded.ts'));
+  await expectLockstep(top, { cycles: 500 });
+});

@@ -39,7 +39,7 @@ describe('run-time errors', () => {
     [Use.WriteIndex, 50, 'write', '50 elements'],
     [Use.Address, 3, 'address', 'the address is outside ram, which has 3 words'],
     [Use.Branch, 50, 'slot', 'the index is outside the array of 50 elements'],
-    [Use.Assertion, 3, 'assertion', `assertion failed in Hazards: held -1 and ${3n << 64n}`],
+    [Use.Assertion, 3, 'assertion', 'assertion failed in Hazards: held -1 and 30000000000000000'],
   ])('use %i of index %i fails at its line, and changes nothing', async (use, index, mark, message) => {
     const [bench, untroubled] = [(await start()).run(4), (await start()).run(4)];
     for (const advance of [() => bench.step(), () => bench.run(9)]) {

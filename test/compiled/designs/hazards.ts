@@ -53,7 +53,7 @@ export class Hazards extends Module {
     if (use === Use.WriteIndex) this.slots.next[index] = 99; // write
     if (use === Use.Address) this.ram.write(index, 1n); // address
     if (use === Use.Branch && slot > 3) this.held.next = 0;
-    assert(use !== Use.Assertion, `held ${this.held.value} and ${BigInt(index) << 64n}`); // assertion
+    assert(use !== Use.Assertion, `held ${this.held.value} and ${(BigInt(index) << 64n).toString(16)}`); // assertion
 
     let source = this.doubled;
     if (index > 4) source = this.safe;
