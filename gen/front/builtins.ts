@@ -217,8 +217,10 @@ function runNatively(cx: Context, callee: Native, receiver: Value, args: Value[]
   try {
     return localCopy(cx, Reflect.apply(callee, receiver, args));
   } catch (error) {
-    const cure = (error instanceof KitError && error.cure) || 'Check its arguments.';
-    return cx.refuse(`${cx.quote()} fails: ${(error as Error).message}`, cure);
+    const fault = cx.fault(`${cx.quote()} fails: ${(error as Error).message}`);
+    // It may be for a case that never comes, as the `null` of `BigInt(x ?? 0)` is.
+    if (cx.flow.conditional && !(error instanceof KitError)) return cx.failOn(new Missing(fault), 'called');
+    return cx.refuse(fault.message, (error instanceof KitError && error.cure) || 'Check its arguments.');
   }
 }
 

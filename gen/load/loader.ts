@@ -16,6 +16,7 @@ import { Tagger, reflectClass } from './reflect.js';
 import { ENTRIES, isInPackage, parse, readText, resolveImport, typeCheck } from './source.js';
 
 const BUILD_SECONDS = 15;
+const LONGEST_WAIT_SECONDS = 120;
 
 type Exports = Record<string, unknown>;
 
@@ -25,14 +26,32 @@ export interface LoadedDesign {
   readonly exports: Exports;
 }
 
+/** The timer counts the wall clock, so on a busy machine `action` gets a second try, with the time that it lacked. */
+function withinLimit<T>(action: () => T): T {
+  const run = (seconds: number): T =>
+    runInNewContext('action()', { action }, { timeout: Math.ceil(seconds * 1000), displayErrors: false }) as T;
+  const before = process.cpuUsage();
+  try {
+    return run(BUILD_SECONDS);
+  } catch (error) {
+    const share = process.cpuUsage(before).user / 1e6 / BUILD_SECONDS;
+    if (!isTimeout(error) || share > 0.8) throw error;
+    return run(Math.min(BUILD_SECONDS / share, LONGEST_WAIT_SECONDS));
+  }
+}
+
+function isTimeout(error: unknown): boolean {
+  return (Object(error) as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+}
+
 /** Runs code of the user's that is meant to run once and end. */
 function guarded<T>(doing: string, action: () => T): T {
   try {
-    return runInNewContext('action()', { action }, { timeout: BUILD_SECONDS * 1000, displayErrors: false }) as T;
+    return withinLimit(action);
   } catch (error) {
     if (error instanceof KitError) throw error;
-    const { code, message = String(error) } = Object(error) as NodeJS.ErrnoException;
-    if (code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') {
+    const { message = String(error) } = Object(error) as Partial<Error>;
+    if (isTimeout(error)) {
       throw new Refusal(`${doing} takes over ${BUILD_SECONDS} s, the limit`, {
         cure: 'Look for an endless loop in a constant, a field initialiser or connect().',
       });

@@ -78,6 +78,8 @@ export function labelled(expr: Expr, variable: Variable | undefined): Expr {
 
 export class Expressions {
   private readonly spilled = new Map<Expr, Expr>();
+  /** The words of signals' arrays that have been named by a constant index. */
+  private readonly words = new Set<string>();
 
   constructor(private readonly block: Surroundings) {}
 
@@ -114,6 +116,7 @@ export class Expressions {
       return atom(`${name}[${lowest}${width > 1 ? ` +: ${width}` : ''}]`, width);
     }
     const word = index ? `${name}[${this.index(index, length).text}]` : name;
+    if (index?.op === 'const' && variable.kind !== 'local') this.words.add(word);
     if (typeof offset === 'number') return partOf(word, index ? size : size * length, offset, width);
     return atom(`${word}[${this.index(offset, size).text}${width > 1 ? ` +: ${width}` : ''}]`, width);
   }
@@ -277,12 +280,18 @@ export class Expressions {
   }
 
   private amount(count: Expr): Code {
-    return this.counting(count) ?? this.bits(count, widthOf(count.range));
+    return this.counting(count) ?? this.shifted(count, widthOf(count.range));
+  }
+
+  /** An operand of a shift. In an `assign`, Icarus 11 cannot take a word of an array there unless it has braces. */
+  private shifted(expr: Expr, width: number): Code {
+    const bits = this.bits(expr, width);
+    return this.words.has(bits.text) ? atom(`{${bits.text}}`, width) : bits;
   }
 
   private shiftLeft(value: Expr, count: Expr, width: number, offset: number): Code | undefined {
     if (count.op !== 'const')
-      return offset === 0 ? binary(this.bits(value, width), '<<', this.amount(count)) : undefined;
+      return offset === 0 ? binary(this.shifted(value, width), '<<', this.amount(count)) : undefined;
     const zeros = Number(count.value) - offset;
     if (zeros <= 0) return this.bits(value, width, -zeros);
     return zeros >= width ? literal(0n, width) : concat([this.bits(value, width - zeros), literal(0n, zeros)]);
@@ -291,7 +300,7 @@ export class Expressions {
   private shiftRight(expr: Expr, width: number, offset: number): Code {
     const [value, count] = expr.args;
     const size = Math.max(widthOf(value.range), offset === 0 && isSigned(expr.range) ? width : 0);
-    const [left, right] = [this.bits(value, size), this.amount(count)];
+    const [left, right] = [this.shifted(value, size), this.amount(count)];
     const whole = isSigned(value.range)
       ? code.unsigned(binary(code.signed(left), '>>>', right))
       : binary(left, '>>', right);

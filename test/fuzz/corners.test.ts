@@ -17,6 +17,7 @@ const EXACT: Record<string, (Snippet | string)[]> = {
     '(v.find((x) => x > 5)! | 8) + ~v.find((x) => x < 2)!',
     'v[v.find((x) => x < 3)!] ?? 9',
     'const x = c ? null : a; return Number(x) + 16 * Number(x === null) + 32 * Number(x == undefined);',
+    'let x: number | null = null; if (a === 0) x = 0; return Number(BigInt(x ?? 3) + (x === null ? 0n : BigInt(x)));',
     "typeof (c ? 1 : undefined) === 'number' ? 1 : 2",
     'const x = c ? v : a > 7 ? a : undefined; return Number(Array.isArray(x)) + 2 * [x].flat().length;',
   ],
@@ -74,6 +75,15 @@ const EXACT: Record<string, (Snippet | string)[]> = {
         if (this.a.value > 15 - (this.w.value & 0)) console.log(String.fromCharCode(this.a.value), JSON.stringify(this.p.value));
         assert((this.a.value ^ 1) !== this.a.value, \`\${this.v.value} \${this.w.value.toString(16).padStart(8, '0')}\`);
       }`,
+    },
+  ],
+  'words of arrays as operands of a shift': [
+    {
+      members: `k = reg(vec(2, uint(4))); n = wire(vec(2, sint(4)), () => [this.s.value, this.a.value]);
+        m = memory(2, uint(4), [9, 3]); clock() { this.k.next = [this.a.value, this.s.value]; }
+        left = output(uint(4), () => this.k.value[0] << this.k.value[1]);
+        right = output(uint(4), () => this.m.read(0) >> this.a.value);
+        kept = output(sint(4), () => this.n.value[1] >> this.k.value[0]);`,
     },
   ],
   'constant wires': [
@@ -150,9 +160,12 @@ describe('a choice among objects that is made again and again stays small', () =
   });
 });
 
-test.each(['wasm', 'direct'] as const)('an assertion gives numbers in the radix asked for, in %s', async (engine) => {
-  const members =
-    'clock() { assert(this.a.value !== 11, `0x${this.a.value.toString(16)} is ${this.a.value.toString(2)}`); }';
-  const { failure } = await compare([{ source: designOf({ members }), seed: 1 }], [engine], CYCLES);
-  expect(failure!.message).toContain('0xb is 1011');
-});
+test.each(['wasm', 'compiled', 'direct'] as const)(
+  'an assertion gives numbers in the radix asked for, in %s',
+  async (engine) => {
+    const members =
+      'clock() { assert(this.a.value !== 11, `0x${this.a.value.toString(16)} is ${this.a.value.toString(2)}`); }';
+    const { failure } = await compare([{ source: designOf({ members }), seed: 1 }], [engine], CYCLES);
+    expect(failure!.message).toContain('0xb is 1011');
+  },
+);
