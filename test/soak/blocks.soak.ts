@@ -36,9 +36,11 @@ describe.each(DESIGNS)('%s', (design) => {
   });
 
   test('synthesises with no latch, and with its tables in block RAM', async () => {
-    const { latches, blockRams, logicMemories, luts, flipFlops } = await synthesize(await emit(), { luts: true });
+    // The largest takes many minutes to map to LUTs, and stops once its memories are placed.
+    const whole = !set.includes('width=2');
+    const { latches, blockRams, logicMemories, luts, flipFlops } = await synthesize(await emit(), { luts: whole });
     console.log(
-      `${design}: ${luts} LUTs, ${flipFlops} flip-flops, ${blockRams} block RAMs; in logic: ${logicMemories}`,
+      `${design}: ${luts ?? '?'} LUTs, ${flipFlops ?? '?'} flip-flops, ${blockRams} block RAMs; in logic: ${logicMemories}`,
     );
     expect(latches).toBe(0);
     // The register file is read combinationally, which no block RAM can do.
