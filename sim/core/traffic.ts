@@ -28,7 +28,7 @@ export function* programSession(
   const onConsole = (byte: number): void => void (keepsOutput && printed.length < MOST_PRINTED && printed.push(byte));
   const bench = new Bench(program, params, { check: true, jitter, onConsole });
   const { platform, watchdog } = bench;
-  let failed = false;
+  let failure: unknown;
   try {
     for (; !bench.finished; platform.cycle++) {
       watchdog.listen();
@@ -36,13 +36,12 @@ export function* programSession(
       watchdog.inspect();
     }
   } catch (error) {
-    failed = true;
-    throw error instanceof SimulationError ? withHistory(error, bench) : error;
+    failure = error;
   } finally {
     // eslint-disable-next-line no-unsafe-finally -- this is how a generator that is cut short reports
-    if (!failed) return report(bench, printed);
+    if (!failure) return report(bench, printed);
   }
-  return {};
+  throw failure instanceof SimulationError ? withHistory(failure, bench) : failure;
 }
 
 function withHistory({ message, cure }: SimulationError, { history }: Bench): SimulationError {

@@ -118,6 +118,7 @@ export const returnFromNoTrap: Piece = (code, context) => {
   code.li(X.t1, code.here + 20);
   code.csr(CSR_OP.write, X.zero, CSR.mepc, X.t1);
   code.emit(MRET);
+  code.emit(EBREAK);
   code.csr(CSR_OP.set, context.register(), CSR.mstatus, X.zero);
   enableInterrupts(code, context);
 };
