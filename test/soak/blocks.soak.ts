@@ -9,6 +9,12 @@ import { lint, synthesize } from '../support/verilog.js';
 /** The unit's defaults leave out Memo_Table_G, Memo_Table_L and the commit queue. */
 const DESIGNS = [...BLOCKS, 'reuse-unit preset=dtm', 'reuse-unit preset=rstm width=2'];
 const WITH_TABLES = /^(memo-table|rs1|rs2|reuse-unit)/;
+const IN_LOGIC = {
+  // It is read combinationally, which no block RAM can do.
+  'banked-registers': /./,
+  // Nine read ports would need nine copies of a small table, so Yosys prefers flip-flops.
+  'reuse-unit preset=rstm width=2': /tableL\..*lines/,
+};
 
 /** Icarus is slow, and is here because it sees X. */
 const RUNS = [
@@ -43,8 +49,7 @@ describe.each(DESIGNS)('%s', (design) => {
       `${design}: ${luts ?? '?'} LUTs, ${flipFlops ?? '?'} flip-flops, ${blockRams} block RAMs; in logic: ${logicMemories}`,
     );
     expect(latches).toBe(0);
-    // The register file is read combinationally, which no block RAM can do.
-    if (name !== 'banked-registers') expect(logicMemories).toEqual([]);
+    expect(logicMemories.filter((memory) => !IN_LOGIC[design]?.test(memory))).toEqual([]);
     expect(blockRams > 0).toBe(WITH_TABLES.test(name));
   });
 });
