@@ -4,7 +4,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
 import type { Module } from '../rtl/hdl/module.js';
 import { designOf } from '../sim/compiled/programs.js';
-import { CORE_NAMES, DEFAULT_CORE } from '../sim/core/configurations.js';
+import { CORE_NAMES, DEFAULT_CORE, MECHANISMS } from '../sim/core/configurations.js';
 import { openDesign, type DesignOptions, type OpenDesign } from '../sim/designs.js';
 import { DEFAULT_CYCLES, DEFAULT_SEED, type InputOptions, type RunResult } from '../sim/run/feed.js';
 import { DEFAULT_ENGINE, isFailedAssertion } from '../sim/run/model.js';
@@ -38,7 +38,7 @@ export function designCommand(program: Command, name: string, description: strin
 export function addParameterFlags(command: Command): Command {
   return command
     .option('--core <name>', `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE})`)
-    .addOption(new Option('--with <mechanisms>').argParser(commaList).hideHelp())
+    .option('--with <mechanisms>', `mechanisms to add to the core: ${Object.keys(MECHANISMS).join(', ')}`, commaList)
     .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each]);
 }
 

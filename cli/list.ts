@@ -1,8 +1,9 @@
-// nanotrace list: the built-in designs with their parameters, the cores and the workloads.
+// nanotrace list: the built-in designs with their parameters, the cores, mechanisms and workloads.
 import type { Command } from 'commander';
 import { CORES } from '../rtl/core/config.js';
-import { describeRule } from '../rtl/hdl/parameters.js';
-import { CORE_NAMES, describeCore } from '../sim/core/configurations.js';
+import { TRACE_REUSE_RULES, traceReuseOptions, type ReuseMechanism } from '../rtl/reuse/core/options.js';
+import { describeRule, type ParameterRules } from '../rtl/hdl/parameters.js';
+import { CORE_NAMES, MECHANISMS, describeCore } from '../sim/core/configurations.js';
 import { listDesigns } from '../sim/designs.js';
 import { listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
@@ -11,9 +12,17 @@ import { Outcome, table } from './output.js';
 export function addListCommand(program: Command): void {
   program
     .command('list')
-    .description('list the built-in designs, their parameters, the cores and the workloads')
+    .description('list the built-in designs, their parameters, the cores, mechanisms and workloads')
     .option('--json', 'print one JSON object')
     .action((flags: { json?: boolean }) => Outcome.of(flags, list));
+}
+
+function parameterLines(params: object, rules: ParameterRules): string[] {
+  const rows = flattenParameters(params).map(([path, value]) => [
+    `${path}=${String(value)}`,
+    path in rules ? describeRule(rules[path]) : '',
+  ]);
+  return table(rows, '      ');
 }
 
 async function list(outcome: Outcome): Promise<string[]> {
@@ -29,22 +38,29 @@ async function list(outcome: Outcome): Promise<string[]> {
     description: describeCore(CORES[name]),
     params: CORES[name],
   }));
+  const mechanisms = Object.entries(MECHANISMS).map(([name, description]) => ({
+    name,
+    description,
+    params: { reuse: traceReuseOptions(name as ReuseMechanism) },
+    rules: TRACE_REUSE_RULES,
+  }));
   const workloads = listWorkloads();
-  Object.assign(outcome.facts, { designs, cores, workloads });
+  Object.assign(outcome.facts, { designs, cores, mechanisms, workloads });
 
-  const designLines = designs.flatMap(({ name, description, params, rules }) => {
-    const rows = flattenParameters(params).map(([path, value]) => [
-      `${path}=${String(value)}`,
-      path in rules ? describeRule(rules[path]) : '',
-    ]);
-    return [`  ${name}: ${description}`, ...table(rows, '      ')];
-  });
+  const designLines = designs.flatMap(({ name, description, params, rules }) => [
+    `  ${name}: ${description}`,
+    ...parameterLines(params, rules),
+  ]);
   return [
     'Designs, for sim, emit and cosim. Change a parameter with --set name=value.',
     ...designLines,
     '',
     'Cores, for --core.',
     ...table(cores.map(({ name, description }) => [name, description])),
+    '',
+    'Mechanisms, for --with. They share their parameters, which are shown as the last has them.',
+    ...table(mechanisms.map(({ name, description }) => [name, description])),
+    ...parameterLines(mechanisms.at(-1)!.params, TRACE_REUSE_RULES),
     '',
     'Workloads, for run and --program.',
     ...table(workloads.map(({ name, description }) => [name, description])),

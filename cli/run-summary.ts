@@ -1,5 +1,6 @@
 // What `run` tells a person about a run: its progress, how it ended, and what the core did.
 import type { CoreParams } from '../rtl/core/config.js';
+import type { ReuseFigures } from '../sim/core/reuse-figures.js';
 import { count, table } from './output.js';
 
 type Stats = Readonly<Record<string, number>>;
@@ -12,7 +13,7 @@ function rate(stats: Stats, whole: string, misses: string, noun: string): string
 }
 
 /** Prediction and miss rates, and where the issue slots went. */
-export function describeStats(stats: Stats, { width }: CoreParams, cycles: number): string[] {
+export function describeStats(stats: Stats, { width }: CoreParams, cycles: number, reuse?: ReuseFigures): string[] {
   const retired = stats['commit.instructions'];
   const caches = ['l1i', 'l1d', 'l2', 'l3'].filter((name) => `memory.${name}.accesses` in stats);
   const misses = caches.map((name) => {
@@ -38,7 +39,60 @@ export function describeStats(stats: Stats, { width }: CoreParams, cycles: numbe
     ['Loads', `${loads}, ${count(stats['loadStore.violations'], 'ordering violation')}`],
     ...(traps > 0 ? [['Traps', number(traps)]] : []),
     ...slots,
+    ...(reuse ? describeReuse(reuse, retired) : []),
   ]);
+}
+
+function describeReuse(figures: ReuseFigures, retired: number): string[][] {
+  const { reused, skipped, traces, guesses, overwritten, rejected, tables, storageBits, energyJoules } = figures;
+  const section = (title: string, lines: readonly string[]): string[][] =>
+    lines.map((line, i) => [i === 0 ? title : '', line]);
+  const share = (part: number): string => percent(part, retired).padStart(6);
+  const guessed = guesses.right + guesses.wrong;
+  const lengths = Object.entries(traces.lengths).filter(([, n]) => n > 0);
+  return [
+    ...section('Reused', [
+      `${share(reused.single)} singly`,
+      `${share(reused.inTraces)} in traces`,
+      `${share(reused.address)} only the address`,
+      ...(guessed > 0
+        ? [
+            `${share(reused.speculative)} on a guess, among those; ${percent(guesses.wrong, guessed)} of ${number(guessed)} guesses were wrong`,
+          ]
+        : []),
+    ]),
+    ['Traces', `${number(traces.count)}, of mean length ${traces.meanLength.toFixed(1)}`],
+    ...section(
+      '',
+      lengths.length > 0
+        ? [
+            lengths
+              .map(
+                ([longest, n]) => `${longest === 'more' ? 'longer' : `up to ${longest}`}: ${percent(n, traces.count)}`,
+              )
+              .join(', '),
+          ]
+        : [],
+    ),
+    ...section(
+      'Skipped',
+      tables.L
+        ? [
+            `${count(skipped.loads, 'load')}, ${count(skipped.stores, 'store')}; ${count(overwritten, 'trace')} overwritten in flight`,
+          ]
+        : [],
+    ),
+    ...section(
+      'Rejected',
+      Object.entries(rejected).flatMap(([reason, n]) => (n > 0 ? [`${number(n).padStart(11)} ${reason}`] : [])),
+    ),
+    ...Object.entries(tables).map(([name, { reads, offers, writes }]) => [
+      `Table ${name}`,
+      `${count(reads, 'read')}, ${count(offers, 'offer')}, ${count(writes, 'write')}`,
+    ]),
+    ['Storage', `${number(storageBits)} bits`],
+    ['Energy proxy', `${(energyJoules * 1e6).toFixed(1)} microjoules`],
+  ];
 }
 
 const FIRST_AFTER_MS = 500;

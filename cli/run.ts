@@ -5,6 +5,7 @@ import { formatDiagnostic } from '../gen/diagnostics.js';
 import { KitError, Refusal } from '../rtl/hdl/errors.js';
 import { DEFAULT_CORE } from '../sim/core/configurations.js';
 import { openCore } from '../sim/core/open.js';
+import { reuseFigures, type ReuseFigures } from '../sim/core/reuse-figures.js';
 import { runOnCore, type CoreRunResult } from '../sim/core/run.js';
 import {
   type Program,
@@ -62,6 +63,7 @@ export function addRunCommand(program: Command): void {
 interface Run {
   readonly result: RunResult | CoreRunResult;
   readonly config: object;
+  readonly reuse?: ReuseFigures;
   /** Lines to print under a failure, and under the summary. */
   readonly notes: readonly string[];
   readonly figures: readonly string[];
@@ -78,13 +80,13 @@ async function run(program: Program, flags: RunFlags): Promise<number> {
     : (bytes: Uint8Array) => (progress.before(bytes), write(bytes));
   const running =
     engine === 'iss' ? onModel(program, flags, onOutput) : onCore(program, { ...flags, engine }, onOutput, progress);
-  const { result, config, notes, figures } = await running.finally(() => progress.end());
+  const { result, config, reuse, notes, figures } = await running.finally(() => progress.end());
 
   const { failure, cycles, instructions, stats } = result;
   const exitCode = result.exitCode ?? (failure ? OWN_FAILURE : INTERRUPTED);
   const ipc = cycles === 0 ? 0 : instructions / cycles;
   if (json) {
-    const report = { exitCode, stdout: kept.text, cycles, instructions, ipc, stats };
+    const report = { exitCode, stdout: kept.text, cycles, instructions, ipc, stats, reuse };
     const rest = { config: { program: program.name, engine, maxCycles, ...config }, error: failure?.message };
     await write(`${JSON.stringify({ ...report, ...rest }, undefined, 2)}\n`);
   }
@@ -131,12 +133,14 @@ async function onCore(
     onProgress,
   });
   const wentWrong = result.failure !== undefined && result.cycles !== maxCycles;
+  const reuse = top.params.reuse && reuseFigures(top, result.stats);
   const checked = check ? ['  Every retirement agrees with the instruction-set model'] : [];
   return {
     result,
-    config: { core, check, ...top.params },
+    config: { core, with: flags.with ?? [], check, ...top.params },
+    reuse,
     notes: check ? result.history : ['With --check, this message shows the instructions that led here.'],
-    figures: wentWrong ? [] : [...describeStats(result.stats, top.params, result.cycles), ...checked],
+    figures: wentWrong ? [] : [...describeStats(result.stats, top.params, result.cycles, reuse), ...checked],
   };
 }
 

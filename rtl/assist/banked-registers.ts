@@ -57,7 +57,7 @@ export class BankedRegisters extends Module<BankedRegistersParams> {
     sharedWritable: false,
   };
   static readonly parameterRules: ParameterRules = {
-    readPorts: { min: 1, max: 32 },
+    readPorts: { min: 1, max: 1024 },
     writePorts: { min: 1, max: 16 },
     frames: { min: 1, max: 32 },
     nanothreads: { min: 0, max: 7 },

@@ -1,5 +1,6 @@
 // The parameters of the core, and its named configurations.
 import { demand, type ParameterRules } from '../hdl/index.js';
+import type { TraceReuseOptions } from '../reuse/core/options.js';
 
 export interface CacheParams {
   /** Of data. 0 leaves a second or third level out. */
@@ -43,6 +44,8 @@ export interface CoreParams {
   l3: OuterCacheParams;
   /** The hardware does not depend on it: it is the delay of the test bench's RAM and devices. */
   memory: { latency: number };
+  /** Trace reuse. Without it the core has none of its logic. */
+  reuse?: TraceReuseOptions;
 }
 
 const KB = 1024;
@@ -161,4 +164,9 @@ export function requireBuildable(params: CoreParams): CoreParams {
 /** One for each ALU and memory port, and one that the multiplier and the divider share. */
 export function resultBuses({ alus, memoryPorts }: CoreParams): number {
   return alus + memoryPorts + 1;
+}
+
+/** Registers read at renaming: two for each lane, then for each lane the inputs of its candidates for reuse. */
+export function registerReads({ width, reuse }: CoreParams): number {
+  return width * (2 + (reuse ? reuse.traceWays * reuse.inputs : 0));
 }

@@ -1,6 +1,7 @@
 import { BankedRegisters } from '../assist/banked-registers.js';
 import { Module, bool, input, output, struct, uint, vec, wire } from '../hdl/index.js';
 import { indices } from '../lib/masks.js';
+import { TraceReuse } from '../reuse/core/trace-reuse.js';
 import { Alu, AluJob } from './back/alu.js';
 import { Commit } from './back/commit.js';
 import { Dispatch } from './back/dispatch.js';
@@ -12,12 +13,12 @@ import { RenameMap } from './back/rename-map.js';
 import { ReorderBuffer } from './back/reorder-buffer.js';
 import { SystemUnit } from './back/system-unit.js';
 import { WaitTable } from './back/wait-table.js';
-import { CORES, CORE_RULES, requireBuildable, resultBuses, type CoreParams } from './config.js';
+import { CORES, CORE_RULES, registerReads, requireBuildable, resultBuses, type CoreParams } from './config.js';
 import { DecodeStages } from './front/decode-stages.js';
 import { FrontEnd } from './front/front-end.js';
 import { MemorySystem } from './memory/memory-system.js';
 import { BusRequest, BusResponse, Store, WordAddress } from './memory/ports.js';
-import { Reason, Records, Unit } from './records.js';
+import { Reason, Records, Unit, isOnBus, valueOnBus } from './records.js';
 import { Retirement } from './retirement.js';
 import { Slots } from './slots.js';
 
@@ -70,11 +71,15 @@ export class Core extends Module<CoreParams> {
   private readonly alus = indices(this.params.alus).map(() => new Alu(this.params));
   private readonly mulDiv = new MulDiv(this.params);
   private readonly loadStore = new LoadStore(this.params);
-  private readonly recovery = new Recovery(this.params);
+  private readonly reuse = this.params.reuse && new TraceReuse(this.params);
+  private readonly recovery = new Recovery({
+    core: this.params,
+    complaints: this.params.alus + 2 + (this.reuse?.complaints.length ?? 0),
+  });
   private readonly commit = new Commit(this.params);
   private readonly system = new SystemUnit(this.params);
   private readonly registers = new BankedRegisters({
-    readPorts: 2 * this.params.width,
+    readPorts: registerReads(this.params) + (this.reuse ? 2 * this.params.width : 0),
     writePorts: this.params.width,
     nanothreads: 0,
   });
@@ -88,7 +93,26 @@ export class Core extends Module<CoreParams> {
   ]);
   private readonly recovering = wire(bool, () => this.recovery.recovery.value.valid);
   /** The stages before renaming move. */
-  private readonly advance = wire(bool, () => this.dispatch.goes.value || this.dispatch.size.value === 0);
+  private readonly advance = wire(bool, () => this.dispatch.goes.value || this.decode.size.value === 0);
+  /** The registers that renaming reads, as they stand before its group. */
+  private readonly operands = wire(vec(registerReads(this.params), this.records.Operand), () =>
+    this.rename.found.value.map(({ busy, producer }, port) => {
+      if (!busy) return { ready: true, producer, value: this.registers.data[port].value };
+      const { done, value } = this.reorder.answers.value[port];
+      const results = this.results.value;
+      return {
+        ready: done || isOnBus(results, producer),
+        producer,
+        value: done ? value : valueOnBus(results, producer),
+      };
+    }),
+  );
+  private readonly oldest = (this.reuse ?? this.reorder).oldest;
+  /** Where fetching goes on after a recovery. */
+  private readonly restartPc = wire(WordAddress, () => {
+    const { pc, reason } = this.recovery.recovery.value;
+    return reason === Reason.Misprediction || reason === Reason.Serial ? pc : this.reorder.culprit.value.pc;
+  });
 
   readonly busRequest = output(BusRequest, () => this.memory.busRequest.value);
   /** Oldest first. */
@@ -104,6 +128,7 @@ export class Core extends Module<CoreParams> {
     this.connectExecution();
     this.connectMemory();
     this.connectCommit();
+    if (this.reuse) this.connectReuse(this.reuse);
   }
 
   private connectFrontEnd(): void {
@@ -112,10 +137,10 @@ export class Core extends Module<CoreParams> {
     frontEnd.fetched.drive(this.memory.fetched);
     frontEnd.advance.drive(this.advance);
     frontEnd.redirect.drive(() => {
-      const { valid, pc, reason } = this.recovery.recovery.value;
+      const { valid, reason } = this.recovery.recovery.value;
       return {
         valid,
-        culprit: { ...this.reorder.culprit.value, valid, nextPc: pc },
+        culprit: { ...this.reorder.culprit.value, valid, nextPc: this.restartPc.value },
         passed: reason === Reason.Misprediction,
       };
     });
@@ -128,12 +153,12 @@ export class Core extends Module<CoreParams> {
   private connectRenaming(): void {
     const { rename, dispatch, reorder, registers, waitTable, loadStore } = this;
     const { group } = this.decode;
-    rename.sources.drive(() => group.value.map(({ decoded }) => [decoded.rs1, decoded.rs2]));
+    rename.sources.drive(() => [
+      ...group.value.flatMap(({ decoded }) => [decoded.rs1, decoded.rs2]),
+      ...(this.reuse?.reads.value ?? []),
+    ]);
     rename.writes.drive(() =>
-      group.value.map(({ fetched, decoded }, lane) => ({
-        rd: fetched.valid ? decoded.rd : 0,
-        entry: reorder.entries.value[lane],
-      })),
+      dispatch.arrivals.value.map(({ valid, entry, inFlight }) => ({ valid, rd: valid ? inFlight.rd : 0, entry })),
     );
     rename.dispatch.drive(dispatch.goes);
     rename.commits.drive(this.commit.writes);
@@ -142,18 +167,18 @@ export class Core extends Module<CoreParams> {
       const { group, lane } = reorder.culprit.value.checkpoint;
       return { group, lanes: lane + Number(this.recovery.recovery.value.reason === Reason.Misprediction) };
     });
-    registers.reads.forEach((port, i) =>
-      port.drive(() => ({ frame: 0, context: 0, index: rename.sources.value[i >> 1][i & 1] })),
-    );
-    reorder.reads.drive(() => rename.found.value.map((sources) => sources.map(({ producer }) => producer)));
+    registers.reads
+      .slice(0, registerReads(this.params))
+      .forEach((port, i) => port.drive(() => ({ frame: 0, context: 0, index: rename.sources.value[i] })));
+    reorder.reads.drive(() => rename.found.value.map(({ producer }) => producer));
     waitTable.pcs.drive(() => group.value.map(({ fetched }) => fetched.pc));
     waitTable.violation.drive(() => {
-      const { valid, pc, reason } = this.recovery.recovery.value;
-      return { valid: valid && reason === Reason.Ordering, pc };
+      const { valid, reason } = this.recovery.recovery.value;
+      return { valid: valid && reason === Reason.Ordering, pc: this.restartPc.value };
     });
 
-    dispatch.group.drive(group);
-    dispatch.recovering.drive(this.recovering);
+    dispatch.group.drive(this.reuse?.rewritten ?? group);
+    dispatch.offered.drive(() => this.decode.size.value > 0 && !this.recovering.value);
     dispatch.room.drive(() => ({
       entries: reorder.room.value,
       alu: this.aluQueue.room.value,
@@ -164,16 +189,13 @@ export class Core extends Module<CoreParams> {
     dispatch.entries.drive(reorder.entries);
     dispatch.tails.drive(loadStore.tails);
     dispatch.checkpoint.drive(rename.group);
-    dispatch.renamed.drive(rename.found);
-    dispatch.produced.drive(reorder.answers);
-    dispatch.registers.drive(() => group.value.map((_, lane) => [0, 1].map((i) => registers.data[2 * lane + i].value)));
-    dispatch.results.drive(this.results);
+    dispatch.sources.drive(() => group.value.map((_, lane) => this.operands.value.slice(2 * lane, 2 * lane + 2)));
     dispatch.cautious.drive(waitTable.waits);
-    reorder.arriving.drive(dispatch.inFlight);
+    reorder.arriving.drive(dispatch.arrivals);
     reorder.dispatch.drive(dispatch.goes);
 
     const { slots } = this;
-    slots.offered.drive(dispatch.size);
+    slots.offered.drive(this.decode.size);
     slots.goes.drive(dispatch.goes);
     slots.squashing.drive(this.recovering);
     slots.fetchMisses.drive(this.frontEnd.missing);
@@ -202,9 +224,13 @@ export class Core extends Module<CoreParams> {
 
     reorder.results.drive(this.results);
     reorder.recovery.drive(recovery.recovery);
-    recovery.mispredictions.drive(() => this.alus.map((alu) => alu.misprediction.value));
-    recovery.violation.drive(this.loadStore.violation);
-    recovery.serial.drive(this.commit.restart);
+    const complaints = [
+      ...this.alus.map((alu) => alu.misprediction),
+      this.loadStore.violation,
+      ...(this.reuse?.complaints ?? []),
+      this.commit.restart,
+    ];
+    recovery.complaints.forEach((port, i) => port.drive(complaints[i]));
     recovery.squash.drive(reorder.squash);
   }
 
@@ -233,7 +259,7 @@ export class Core extends Module<CoreParams> {
   private connectCommit(): void {
     const { commit, system, reorder, registers } = this;
     system.oldest.drive(() => {
-      const [oldest] = reorder.oldest.value;
+      const [oldest] = this.oldest.value;
       return { ...oldest, valid: oldest.valid && !this.records.discards(reorder.squash.value, oldest.entry) };
     });
     system.retired.drive(commit.retiring);
@@ -244,7 +270,7 @@ export class Core extends Module<CoreParams> {
     system.deviceResponse.drive(this.memory.deviceResponse);
     system.synchronized.drive(this.memory.synchronized);
 
-    commit.oldest.drive(reorder.oldest);
+    commit.oldest.drive(this.oldest);
     commit.recovering.drive(this.recovering);
     commit.claimed.drive(system.claims);
     commit.verdict.drive(system.verdict);
@@ -256,5 +282,26 @@ export class Core extends Module<CoreParams> {
         return { valid: rd !== 0, frame: 0, context: 0, index: rd, data: value };
       }),
     );
+  }
+
+  private connectReuse(reuse: TraceReuse): void {
+    const { decode, reorder, commit } = this;
+    reuse.group.drive(decode.group);
+    reuse.coming.forEach((port, i) => port.drive(decode.coming[i]));
+    reuse.advance.drive(this.advance);
+    reuse.goes.drive(this.dispatch.goes);
+    reuse.entries.drive(reorder.entries);
+    reuse.operands.drive(this.operands);
+    reuse.cautious.drive(this.waitTable.waits);
+    reuse.results.drive(this.results);
+    reuse.squash.drive(reorder.squash);
+    reuse.waiting.drive(reorder.oldest);
+    reuse.retired.drive(commit.retired);
+    reuse.serial.drive(() => this.system.verdict.value.valid);
+    const first = registerReads(this.params);
+    this.registers.reads
+      .slice(first)
+      .forEach((port, i) => port.drive(() => ({ frame: 0, context: 0, index: reuse.committedReads.value[i] })));
+    reuse.committedValues.drive(() => this.registers.data.slice(first).map(({ value }) => value));
   }
 }

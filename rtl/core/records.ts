@@ -1,6 +1,6 @@
 // What passes between the stages of the pipeline. A PC is a word address, and an instruction in flight goes by the
 // number of its entry in the reorder buffer.
-import { bitsFor, bool, enumOf, struct, uint, type Shape, type Value } from '../hdl/index.js';
+import { bitsFor, bool, enumOf, struct, uint, vec, type Shape, type Value } from '../hdl/index.js';
 import { Ring, wrap } from '../lib/ring.js';
 import type { CoreParams } from './config.js';
 import { WordAddress } from './memory/ports.js';
@@ -44,8 +44,10 @@ export const Decoded = struct({
 export enum Reason {
   /** The entry stays, and what follows it goes. */
   Misprediction,
-  /** The entry is a load that read too early. It goes too. */
+  /** The entry read memory too early. It goes too. */
   Ordering,
+  /** The entry was given a value that proved wrong. It goes too. */
+  Speculation,
   /** Commit is done with the entry, which is the oldest. It goes too. */
   Serial,
 }
@@ -80,6 +82,14 @@ export class Records {
     return struct({ valid: bool, pc: WordAddress, instruction: Word, nextPc: WordAddress, guess: this.Guess });
   }
 
+  get Shortcut(): Shape<Instruction['shortcut']> {
+    return vec(Number(this.params.reuse !== undefined), struct({ result: bool, address: bool, value: Word }));
+  }
+
+  get Instruction(): Shape<Instruction> {
+    return struct({ fetched: this.Fetched, decoded: Decoded, shortcut: this.Shortcut });
+  }
+
   get Operand(): Shape<Operand> {
     return struct({ ready: bool, producer: this.Entry, value: Word });
   }
@@ -109,7 +119,7 @@ export class Records {
   }
 
   get Complaint(): Shape<Complaint> {
-    return struct({ valid: bool, entry: this.Entry, pc: WordAddress });
+    return struct({ valid: bool, entry: this.Entry, reason: enumOf(Reason), pc: WordAddress });
   }
 
   get Squash(): Shape<Squash> {
@@ -148,11 +158,36 @@ export interface Fetched {
   guess: Guess;
 }
 
+/** An instruction at renaming. */
+export interface Instruction {
+  fetched: Fetched;
+  decoded: Decoded;
+  /** None in a core without shortcuts. `value` is its `result`, or the `address` of its access, or neither. */
+  shortcut: { result: boolean; address: boolean; value: number }[];
+}
+
 /** A source register: its value, or else the entry that will produce it. */
 export interface Operand {
   ready: boolean;
   producer: number;
   value: number;
+}
+
+/** `register` as it stands after the `older` lanes of a group, given how it stood `before` them. */
+export function afterLanes(
+  before: Operand,
+  register: number,
+  older: readonly { instruction: Instruction; entry: number }[],
+): Operand {
+  let { ready, producer, value } = before;
+  for (const { instruction, entry } of older) {
+    const { fetched, decoded, shortcut } = instruction;
+    if (!fetched.valid || decoded.rd !== register || register === 0) continue;
+    producer = entry;
+    ready = shortcut.some(({ result }) => result);
+    value = shortcut[0]?.value ?? value;
+  }
+  return { ready, producer, value };
 }
 
 export interface Result {
@@ -188,10 +223,11 @@ export interface InFlight extends Omit<Fetched, 'valid'>, Pick<Decoded, 'unit' |
   checkpoint: { group: number; lane: number };
 }
 
-/** A request to recover at `entry`, and go on from `pc`. */
+/** A request to recover at `entry`. Fetching goes on from `pc` after a misprediction or a serial instruction, and otherwise from the entry itself. */
 export interface Complaint {
   valid: boolean;
   entry: number;
+  reason: Reason;
   pc: number;
 }
 

@@ -11,4 +11,8 @@ export const Retirement = struct({
   value: uint(32),
   /** The instruction did not retire: `value` is `mcause`. For an interrupt, it has not been carried out. */
   trapped: bool,
+  /** It was not executed, but reused: `length` instructions from `pc`, of which `rd` is one result. */
+  reused: bool,
+  /** 1, unless it is reused. Records of length 0 follow with the other results, and have no `pc` of their own. */
+  length: uint(8),
 });

@@ -72,6 +72,8 @@ export class ReuseUnit extends Module<ReuseUnitParams> {
   readonly operands = this.lanes.map(() => input(operandsShape(this.params)));
   /** For each lane at renaming, that the core follows `reuse`. To execute a lane regardless, leave this low. */
   readonly dispatch = this.lanes.map(() => input(dispatchShape(this.params.window)));
+  /** No lane goes in this cycle, whatever `dispatch` says. So a core may look at `reuse` before it decides. */
+  readonly stalled = input(bool);
   /** The result of every entry that `operands` has named as a producer. */
   readonly writebacks = input(vec(this.params.writebacks, resultShape(this.params.window)));
   /** The entries of the reorder buffer that are discarded in this cycle. */
@@ -171,6 +173,7 @@ export class ReuseUnit extends Module<ReuseUnitParams> {
     const { rs1, rs2, rs3 } = this;
     rs2.nextPcs.drive(rs1.nextPcs);
     rs2.advance.drive(this.advance);
+    rs2.stalled.drive(this.stalled);
     for (const lane of this.lanes) {
       rs2.candidates[lane].drive(rs1.candidates[lane]);
       rs2.operands[lane].drive(this.operands[lane]);

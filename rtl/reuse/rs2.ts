@@ -40,6 +40,8 @@ export class Rs2 extends Module<Rs2Params> {
   readonly candidates = this.lanes.map(() => input(candidatesShape(this.params)));
   readonly operands = this.lanes.map(() => input(operandsShape(this.params)));
   readonly dispatch = this.lanes.map(() => input(dispatchShape(this.params.window)));
+  /** No lane goes in this cycle, whatever `dispatch` says. `reuse` does not depend on it. */
+  readonly stalled = input(bool);
   /** The lanes for which the recovery table has room. */
   readonly room = input(vec(this.params.width, bool));
   readonly outcome = input(outcomeShape(this.params));
@@ -144,7 +146,7 @@ export class Rs2 extends Module<Rs2Params> {
   }
 
   private dispatches(lane: number): boolean {
-    return this.dispatch[lane].value.valid && !this.covered[lane].value;
+    return !this.stalled.value && this.dispatch[lane].value.valid && !this.covered[lane].value;
   }
 
   private isBarred(lane: number): boolean {

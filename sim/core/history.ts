@@ -38,10 +38,13 @@ export class History {
     return ['The last retirements of the core:', ...rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd())];
   }
 
-  private cells({ pc, instruction, rd, value, trapped }: Retired): string[] {
+  private cells({ pc, instruction, rd, value, trapped, reused, length }: Retired): string[] {
+    const result = rd === 0 ? '' : `${REGISTER_NAMES[rd]} = ${hex(value)}`;
+    if (length === 0) return ['', '', '', '', result];
     const place = [hex(pc), symbolAt(this.program, pc) ?? ''];
     const code = [disassemble(instruction, pc, this.program.symbols), hex(instruction)];
-    if (!trapped) return [...place, ...code, rd === 0 ? '' : `${REGISTER_NAMES[rd]} = ${hex(value)}`];
+    if (reused) code[0] = length > 1 ? `a reused trace of ${length}` : `${code[0]} (reused)`;
+    if (!trapped) return [...place, ...code, result];
     const wasFetched = value >>> 31 === 0 && value !== Cause.FetchFault;
     return [...place, ...(wasFetched ? code : ['', '']), `trap: ${nameOfCause(value)}`];
   }

@@ -13,6 +13,7 @@ import type { DeviceAccess } from './bus.js';
 import { nameOfCause } from './history.js';
 import { InterruptCheck } from './interrupt-check.js';
 import type { Retired, Stored } from './ports.js';
+import { TraceCheck, type Difference } from './trace-check.js';
 
 /** The core and the instruction-set model differ. */
 export class Divergence extends SimulationError {}
@@ -50,6 +51,7 @@ export class LockStep {
   /** The device access whose instruction has yet to retire. */
   private access: DeviceAccess | undefined = undefined;
   private readonly hostWord: number;
+  private readonly traces: TraceCheck;
 
   /** `outside` is the platform that the core runs on. The model has one of its own. */
   constructor(private readonly outside: Platform) {
@@ -57,15 +59,26 @@ export class LockStep {
     this.hart = new Hart(new Platform(program), { follower: true });
     this.interrupts = new InterruptCheck(this.hart, outside);
     this.hostWord = program.tohost === undefined ? -1 : program.tohost >>> 2;
+    this.traces = new TraceCheck(this.hart, this.hostWord);
   }
 
   retired(record: Retired): void {
-    const { hart } = this;
+    const { hart, traces } = this;
     const { pc, instruction, rd, value, trapped } = record;
+    if (record.length === 0) {
+      if (traces.open === undefined)
+        throw this.differ(hart.pc, `${describeWrite(rd, value)} for a trace`, 'is in none');
+      return traces.output(record);
+    }
+    if (traces.open !== undefined) this.expect(traces.open, traces.end());
     if (pc !== hart.pc) throw this.differ(pc, 'runs this next', `runs ${this.describe(hart.pc)}`);
     if (trapped && value >>> 31 === 1) return this.interrupted(record);
     const overdue = this.interrupts.overdue();
     if (overdue !== undefined) throw this.differ(pc, 'goes on', `takes the pending ${nameOfCause(overdue)}`);
+    if (record.reused) {
+      this.expect(pc, traces.begin(record));
+      return traces.output(record);
+    }
 
     const step = hart.step();
     if (!trapped && instruction !== step.instruction) {
@@ -152,6 +165,10 @@ export class LockStep {
     const csr = csrOf(instruction);
     if (csr !== CSR.time && csr !== CSR.timeh) return undefined;
     return { store: false, address: csr === CSR.time ? MTIME : MTIME + 4, size: 4 };
+  }
+
+  private expect(pc: number, difference: Difference | undefined): void {
+    if (difference) throw this.differ(pc, ...difference);
   }
 
   private describe(address: number): string {

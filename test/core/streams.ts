@@ -70,13 +70,17 @@ export async function runStreams(options: CoreOptions, firstSeed: number, instru
   for (let seed = firstSeed; events['commit.instructions'] < instructions; seed++) {
     const random = new Random(seed);
     const delay = random.pick([0, 3, 2 * latency + 8]);
-    const result = await runOnCore(core, randomProgram(seed, { latency: latency + delay, rounds: 3 }), {
-      check: true,
-      jitter: seed % 2 === 0 ? undefined : { seed, stall: random.pick([0, 0.3, 0.7]), delay },
-      maxCycles: 20_000 * (latency + delay + 30),
-      onRetirement: (record) => add(kindOf(record)),
-      onOutput: (bytes) => void add('console', bytes.length),
-    });
+    const result = await runOnCore(
+      core,
+      randomProgram(seed, { latency: latency + delay, rounds: 3, steady: !!core.params.reuse }),
+      {
+        check: true,
+        jitter: seed % 2 === 0 ? undefined : { seed, stall: random.pick([0, 0.3, 0.7]), delay },
+        maxCycles: 20_000 * (latency + delay + 30),
+        onRetirement: (record) => add(kindOf(record)),
+        onOutput: (bytes) => void add('console', bytes.length),
+      },
+    );
     expectSuccess(result, `seed ${seed}`);
     for (const [name, n] of Object.entries({ ...result.stats, cycles: result.cycles, programs: 1 })) add(name, n);
   }

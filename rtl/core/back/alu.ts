@@ -1,7 +1,7 @@
 import { Module, input, output, reg, struct, wire, bool } from '../../hdl/index.js';
 import type { CoreParams } from '../config.js';
 import { WordAddress } from '../memory/ports.js';
-import { AluKind, Decoded, Records, Word } from '../records.js';
+import { AluKind, Decoded, Reason, Records, Word } from '../records.js';
 import { issuedShape } from './issue-queue.js';
 
 const { kind, funct3, alternate, immediate } = Decoded.fields;
@@ -70,7 +70,12 @@ export class Alu extends Module<CoreParams> {
   readonly misprediction = output(this.records.Complaint, () => {
     const { entry, job } = this.current.value;
     const pc = this.taken.value ? this.target.value >>> 2 : (job.pc + 1) & 0x3fff_ffff;
-    return { valid: this.busy.value && pc !== job.nextPc && !this.misaligned.value, entry, pc };
+    return {
+      valid: this.busy.value && pc !== job.nextPc && !this.misaligned.value,
+      entry,
+      reason: Reason.Misprediction,
+      pc,
+    };
   });
 
   override clock(): void {

@@ -3,8 +3,9 @@ import { countWhere } from '../../lib/masks.js';
 import type { CoreParams } from '../config.js';
 import { trainingShape } from '../front/ports.js';
 import { controlOf } from '../isa.js';
-import { Records, RegisterNumber, Unit, Word } from '../records.js';
+import { Reason, Records, RegisterNumber, Unit, Word } from '../records.js';
 import { Retirement } from '../retirement.js';
+import { Retiring } from './csr-file.js';
 import { oldestShape } from './reorder-buffer.js';
 import { Verdict } from './system-unit.js';
 
@@ -55,9 +56,10 @@ export class Commit extends Module<CoreParams> {
   );
 
   /** Instructions that retire. */
-  readonly retiring = output(this.records.Lanes, () =>
-    this.verdict.value.valid ? Number(!this.verdict.value.trapped) : this.counts.value.entries,
-  );
+  readonly retiring = output(Retiring, () => {
+    if (this.verdict.value.valid) return Number(!this.verdict.value.trapped);
+    return this.oldest.value.reduce((sum, { length }, lane) => sum + (this.leaving.value[lane] ? length : 0), 0);
+  });
 
   /** With `rd` 0, a lane writes nothing. */
   readonly writes = output(
@@ -71,7 +73,7 @@ export class Commit extends Module<CoreParams> {
   );
 
   readonly retired = output(vec(this.params.width, Retirement), () =>
-    this.oldest.value.map(({ inFlight: { pc, instruction } }, lane) => {
+    this.oldest.value.map(({ reused, length, inFlight: { pc, instruction } }, lane) => {
       const judged = lane === 0 && this.verdict.value.valid;
       const { rd, value } = this.writes.value[lane];
       return {
@@ -81,6 +83,8 @@ export class Commit extends Module<CoreParams> {
         rd,
         value,
         trapped: judged && this.verdict.value.trapped,
+        reused: reused && !judged,
+        length: judged ? 1 : length,
       };
     }),
   );
@@ -99,6 +103,7 @@ export class Commit extends Module<CoreParams> {
   readonly restart = output(this.records.Complaint, () => ({
     valid: this.verdict.value.valid,
     entry: this.oldest.value[0].entry,
+    reason: Reason.Serial,
     pc: this.verdict.value.nextPc,
   }));
 

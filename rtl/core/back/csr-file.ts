@@ -45,6 +45,9 @@ const TIMER_INTERRUPT = 7;
 const EXTERNAL_INTERRUPT = 11;
 const INTERRUPTS = (1 << SOFTWARE_INTERRUPT) | (1 << TIMER_INTERRUPT) | (1 << EXTERNAL_INTERRUPT);
 
+/** A number of instructions that retire in one cycle. */
+export const Retiring = uint(11);
+
 const Counter = struct({ low: Word, high: Word });
 
 /**
@@ -59,8 +62,7 @@ export class CsrFile extends Module {
   readonly write = input(struct({ valid: bool, value: Word }));
   readonly trap = input(struct({ valid: bool, cause: Word, pc: WordAddress, value: Word }));
   readonly leaveTrap = input(bool);
-  /** Instructions that retire in this cycle. */
-  readonly retired = input(uint(8));
+  readonly retired = input(Retiring);
   readonly timerInterrupt = input(bool);
   readonly softwareInterrupt = input(bool);
 

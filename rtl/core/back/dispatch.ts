@@ -1,27 +1,27 @@
 import { Module, bool, input, output, struct, vec, wire, type Shape } from '../../hdl/index.js';
 import { countWhere } from '../../lib/masks.js';
-import { resultBuses, type CoreParams } from '../config.js';
-import { Decoded, Records, Unit, Word, isOnBus, valueOnBus, type Fetched } from '../records.js';
+import type { CoreParams } from '../config.js';
+import { Records, Unit, afterLanes, type Instruction } from '../records.js';
 import { AluJob } from './alu.js';
 import { waitingShape, type Waiting } from './issue-queue.js';
 import { memoryJobShape } from './load-store.js';
 import { MulDivJob } from './mul-div.js';
-
-type Instruction = { readonly fetched: Fetched; readonly decoded: Decoded };
+import { arrivalShape } from './reorder-buffer.js';
 
 /**
  * Gives each instruction of the group at renaming its operands, or the entries that will produce them, and sends it to
  * the reorder buffer and to its issue queue. The group goes whole, or waits.
  *
  * Latency: none; it has no state.
- * Flush: nothing goes while `recovering`.
+ * Flush: none; the caller offers nothing during a recovery.
  */
 export class Dispatch extends Module<CoreParams> {
   private readonly records = new Records(this.params);
   private readonly Lanes = this.records.Lanes;
 
-  readonly group = input(this.perLane(struct({ fetched: this.records.Fetched, decoded: Decoded })));
-  readonly recovering = input(bool);
+  readonly group = input(this.perLane(this.records.Instruction));
+  /** There is a group, and no recovery. */
+  readonly offered = input(bool);
   /** Free places, up to `width`. */
   readonly room = input(
     struct({
@@ -37,25 +37,20 @@ export class Dispatch extends Module<CoreParams> {
   readonly entries = input(this.perLane(this.records.Entry));
   readonly tails = input(this.records.Marks);
   readonly checkpoint = input(this.records.Entry);
-  /** For each source: what the rename map, its producer's entry and the register file say. */
-  readonly renamed = input(this.perLane(vec(2, struct({ busy: bool, inGroup: bool, producer: this.records.Entry }))));
-  readonly produced = input(this.perLane(vec(2, struct({ done: bool, value: Word }))));
-  readonly registers = input(this.perLane(vec(2, Word)));
-  readonly results = input(vec(resultBuses(this.params), this.records.Result));
+  /** Each lane's sources, as they stood before the group. */
+  readonly sources = input(this.perLane(vec(2, this.records.Operand)));
   /** The loads that should not pass a store. */
   readonly cautious = input(this.perLane(bool));
 
   readonly goes = output(bool, () => {
     const { entries, alu, mulDiv, memory, loads, stores } = this.room.value;
     const [loadCount, storeCount] = [this.count(Unit.Load), this.count(Unit.Store)];
-    if (this.recovering.value || this.size.value === 0 || this.size.value > entries) return false;
+    if (!this.offered.value || this.taken(this.params.width) > entries) return false;
     const queuesFit =
       this.count(Unit.Alu) <= alu && this.count(Unit.MulDiv) <= mulDiv && loadCount + storeCount <= memory;
     return queuesFit && loadCount <= loads && storeCount <= stores;
   });
 
-  /** Instructions in the group. */
-  readonly size = output(this.Lanes, () => countWhere(this.group.value, ({ fetched }) => fetched.valid));
   readonly allocated = output(struct({ loads: this.Lanes, stores: this.Lanes }), () =>
     this.goes.value ? { loads: this.count(Unit.Load), stores: this.count(Unit.Store) } : { loads: 0, stores: 0 },
   );
@@ -67,29 +62,30 @@ export class Dispatch extends Module<CoreParams> {
     })),
   );
 
-  private readonly operands = wire(this.perLane(vec(2, this.records.Operand)), () =>
-    this.renamed.value.map((sources, lane) =>
-      sources.map(({ busy, inGroup, producer }, i) => {
-        if (!busy) return { ready: true, producer, value: this.registers.value[lane][i] };
-        const { done, value } = this.produced.value[lane][i];
-        const ready = !inGroup && (done || isOnBus(this.results.value, producer));
-        return { ready, producer, value: done ? value : valueOnBus(this.results.value, producer) };
-      }),
-    ),
+  private readonly places = wire(this.perLane(this.records.Entry), () =>
+    this.group.value.map((_, lane) => this.entries.value[this.taken(lane)]),
   );
 
-  readonly inFlight = output(this.perLane(struct({ valid: bool, inFlight: this.records.InFlight })), () =>
-    this.group.value.map(({ fetched, decoded: { unit, serial, rd } }, lane) => ({
-      valid: fetched.valid,
-      inFlight: {
-        ...fetched,
-        unit,
-        serial,
-        rd,
-        marks: this.marks.value[lane],
-        checkpoint: { group: this.checkpoint.value, lane },
-      },
-    })),
+  private readonly operands = wire(this.perLane(vec(2, this.records.Operand)), () => {
+    const lanes = this.group.value.map((instruction, lane) => ({ instruction, entry: this.places.value[lane] }));
+    return this.group.value.map(({ decoded, shortcut }, lane) => {
+      const [first, second] = [decoded.rs1, decoded.rs2].map((register, i) =>
+        afterLanes(this.sources.value[lane][i], register, lanes.slice(0, lane)),
+      );
+      const known = shortcut.some(({ address }) => address);
+      return [
+        { ready: known || first.ready, producer: first.producer, value: known ? shortcut[0].value : first.value },
+        second,
+      ];
+    });
+  });
+
+  readonly arrivals = output(this.perLane(arrivalShape(this.records)), () =>
+    this.group.value.map(({ fetched, decoded: { unit, serial, rd }, shortcut }, lane) => {
+      const checkpoint = { group: this.checkpoint.value, lane };
+      const inFlight = { ...fetched, unit, serial, rd, marks: this.marks.value[lane], checkpoint };
+      return { valid: fetched.valid, entry: this.places.value[lane], inFlight, shortcut };
+    }),
   );
 
   readonly toAlus = output(this.perLane(waitingShape(this.records, AluJob)), () =>
@@ -112,6 +108,11 @@ export class Dispatch extends Module<CoreParams> {
     return vec(this.params.width, shape);
   }
 
+  /** The entries that the first `lanes` take. */
+  private taken(lanes: number): number {
+    return countWhere(this.group.value.slice(0, lanes), ({ fetched }) => fetched.valid);
+  }
+
   /** How many of the first `lanes` instructions are for `unit`. */
   private count(unit: Unit, lanes = this.params.width): number {
     return countWhere(
@@ -125,7 +126,7 @@ export class Dispatch extends Module<CoreParams> {
       const { unit } = instruction.decoded;
       return {
         valid: this.goes.value && instruction.fetched.valid && units.includes(unit),
-        entry: this.entries.value[lane],
+        entry: this.places.value[lane],
         operands: this.operands.value[lane],
         barrier: units.includes(Unit.Store) && unit === Unit.Store,
         cautious: units.includes(Unit.Load) && unit === Unit.Load && this.cautious.value[lane],

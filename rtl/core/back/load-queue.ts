@@ -16,7 +16,7 @@ import { maskWhere } from '../../lib/masks.js';
 import type { CoreParams } from '../config.js';
 import { bytesOf } from '../isa.js';
 import { WordAddress, fillShape } from '../memory/ports.js';
-import { Records, Word, type Marks } from '../records.js';
+import { Reason, Records, Word, type Marks } from '../records.js';
 
 /** A load or store whose address is known. */
 export interface Access {
@@ -99,8 +99,8 @@ export class LoadQueue extends Module<CoreParams> {
       if (younger !== 0)
         late |= younger & maskWhere(this.slots.value, (load) => load.word === word && (load.bytes & bytes) !== 0);
     }
-    const { entry, pc } = this.loads.read(this.oldestOf(late));
-    return { valid: late !== 0, entry, pc };
+    const { entry } = this.loads.read(this.oldestOf(late));
+    return { valid: late !== 0, entry, reason: Reason.Ordering, pc: 0 };
   });
 
   override clock(): void {

@@ -1,7 +1,7 @@
 import { Module, bool, input, memory, output, reg, struct, uint, vec } from '../../hdl/index.js';
 import { has, maskWhere } from '../../lib/masks.js';
 import { wrap } from '../../lib/ring.js';
-import type { CoreParams } from '../config.js';
+import { registerReads, type CoreParams } from '../config.js';
 import { Records, RegisterNumber } from '../records.js';
 
 const REGISTERS = 32;
@@ -10,19 +10,21 @@ const REGISTERS = 32;
  * For each register, the youngest entry in flight that writes it. The map is saved once for each group that is
  * dispatched, with the group's own writes beside it, so it can be restored to just before or after any instruction.
  *
- * Latency: none to look up, and that sees the older lanes of the same group. One cycle to restore.
+ * Latency: none to look up, which does not see the group's own writes. One cycle to restore.
  * Flush: `squash` restores it. Nothing may be dispatched or committed in that cycle.
  */
 export class RenameMap extends Module<CoreParams> {
   private readonly records = new Records(this.params);
   private readonly Producers = vec(REGISTERS, this.records.Entry);
   /** With `rd` 0, a lane writes nothing. */
-  private readonly Writes = vec(this.params.width, struct({ rd: RegisterNumber, entry: this.records.Entry }));
+  private readonly Write = struct({ rd: RegisterNumber, entry: this.records.Entry });
+  /** A lane is `valid` if it takes an entry. */
+  private readonly Writes = vec(this.params.width, struct({ valid: bool, ...this.Write.fields }));
 
-  readonly sources = input(vec(this.params.width, vec(2, RegisterNumber)));
+  readonly sources = input(vec(registerReads(this.params), RegisterNumber));
   readonly writes = input(this.Writes);
   readonly dispatch = input(bool);
-  readonly commits = input(this.Writes);
+  readonly commits = input(vec(this.params.width, this.Write));
   readonly squash = input(this.records.Squash);
   /** With `squash`: the group that it cuts, and how many of its lanes stay. */
   readonly restore = input(struct({ group: this.records.Entry, lanes: this.records.Lanes }));
@@ -39,29 +41,18 @@ export class RenameMap extends Module<CoreParams> {
   /** The number under which the group at renaming will be saved. */
   readonly group = output(this.records.Entry, () => this.nextGroup.value);
 
-  /** For each source: whether it is `busy`, who writes it, and whether that is an older lane of this group. */
-  readonly found = output(
-    vec(this.params.width, vec(2, struct({ busy: bool, inGroup: bool, producer: this.records.Entry }))),
-    () =>
-      this.sources.value.map((registers, lane) =>
-        registers.map((register) => {
-          let producer = this.producers.value[register];
-          let inGroup = false;
-          for (const { rd, entry } of this.writes.value.slice(0, lane)) {
-            if (rd !== register || rd === 0) continue;
-            producer = entry;
-            inGroup = true;
-          }
-          return { busy: inGroup || has(this.busy.value, register), inGroup, producer };
-        }),
-      ),
+  readonly found = output(vec(registerReads(this.params), struct({ busy: bool, producer: this.records.Entry })), () =>
+    this.sources.value.map((register) => ({
+      busy: has(this.busy.value, register),
+      producer: this.producers.value[register],
+    })),
   );
 
   override clock(): void {
     if (this.squash.value.valid) return this.recover();
     let busy = this.busy.value;
     for (const { rd, entry } of this.commits.value) if (this.producers.value[rd] === entry) busy &= ~(1 << rd);
-    if (this.dispatch.value) {
+    if (this.dispatch.value && this.writes.value.some(({ valid }) => valid)) {
       const saved = { busy: this.busy.value, producers: this.producers.value, writes: this.writes.value };
       this.checkpoints.write(this.nextGroup.value, saved);
       this.nextGroup.next = wrap(this.nextGroup.value + 1, this.params.window);
@@ -87,6 +78,9 @@ export class RenameMap extends Module<CoreParams> {
     const inFlight = maskWhere(producers, (entry) => !this.records.discards(this.squash.value, entry));
     this.busy.next = busy & inFlight & ~1;
     this.producers.next = producers;
-    this.nextGroup.next = wrap(group + Number(lanes > 0), this.params.window);
+    this.nextGroup.next = wrap(
+      group + Number(saved.writes.some(({ valid }, lane) => valid && lane < lanes)),
+      this.params.window,
+    );
   }
 }

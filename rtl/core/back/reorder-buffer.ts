@@ -1,22 +1,9 @@
-import {
-  Module,
-  bitsFor,
-  bool,
-  enumOf,
-  input,
-  memory,
-  output,
-  reg,
-  struct,
-  uint,
-  vec,
-  type Shape,
-} from '../../hdl/index.js';
+import { Module, bitsFor, bool, input, memory, output, reg, struct, uint, vec, type Shape } from '../../hdl/index.js';
 import { countWhere, indices } from '../../lib/masks.js';
 import { wrap } from '../../lib/ring.js';
-import { resultBuses, type CoreParams } from '../config.js';
+import { registerReads, resultBuses, type CoreParams } from '../config.js';
 import { WordAddress } from '../memory/ports.js';
-import { Reason, Records, Unit, Word, type InFlight } from '../records.js';
+import { Reason, Records, Unit, Word, type InFlight, type Instruction } from '../records.js';
 
 /** An entry as commit sees it. Its `nextPc` is the true one. */
 export interface Oldest {
@@ -26,6 +13,9 @@ export interface Oldest {
   deferred: boolean;
   mispredicted: boolean;
   value: number;
+  /** As on the retirement port. */
+  reused: boolean;
+  length: number;
   inFlight: InFlight;
 }
 
@@ -37,8 +27,21 @@ export function oldestShape({ Entry, InFlight }: Records): Shape<Oldest> {
     deferred: bool,
     mispredicted: bool,
     value: Word,
+    reused: bool,
+    length: uint(8),
     inFlight: InFlight,
   });
+}
+
+export interface Arrival {
+  valid: boolean;
+  entry: number;
+  inFlight: InFlight;
+  shortcut: Instruction['shortcut'];
+}
+
+export function arrivalShape({ Entry, InFlight, Shortcut }: Records): Shape<Arrival> {
+  return struct({ valid: bool, entry: Entry, inFlight: InFlight, shortcut: Shortcut });
 }
 
 /**
@@ -53,17 +56,15 @@ export class ReorderBuffer extends Module<CoreParams> {
   private readonly lanes = indices(this.params.width);
   private readonly Flags = vec(this.params.window, bool);
 
-  /** The valid ones come first. They take `entries`, if `dispatch` is set. */
-  readonly arriving = input(vec(this.params.width, struct({ valid: bool, inFlight: this.records.InFlight })));
+  /** The valid ones take `entries` in order, if `dispatch` is set. */
+  readonly arriving = input(vec(this.params.width, arrivalShape(this.records)));
   readonly dispatch = input(bool);
   readonly results = input(vec(resultBuses(this.params), this.records.Result));
   /** The entries whose results renaming wants. */
-  readonly reads = input(vec(this.params.width, vec(2, this.records.Entry)));
+  readonly reads = input(vec(registerReads(this.params), this.records.Entry));
   /** How many of `oldest` leave. */
   readonly committed = input(this.records.Lanes);
-  readonly recovery = input(
-    struct({ valid: bool, entry: this.records.Entry, pc: WordAddress, reason: enumOf(Reason) }),
-  );
+  readonly recovery = input(this.records.Complaint);
 
   private readonly first = reg(this.records.Entry);
   private readonly count = reg(uint(bitsFor(this.params.window)));
@@ -81,10 +82,8 @@ export class ReorderBuffer extends Module<CoreParams> {
     return this.lanes.map((lane) => this.after(tail, lane));
   });
 
-  readonly answers = output(vec(this.params.width, vec(2, struct({ done: bool, value: Word }))), () =>
-    this.reads.value.map((pair) =>
-      pair.map((entry) => ({ done: this.done.value[entry], value: this.values.read(entry).value })),
-    ),
+  readonly answers = output(vec(registerReads(this.params), struct({ done: bool, value: Word })), () =>
+    this.reads.value.map((entry) => ({ done: this.done.value[entry], value: this.values.read(entry).value })),
   );
 
   readonly oldest = output(vec(this.params.width, oldestShape(this.records)), () =>
@@ -100,6 +99,8 @@ export class ReorderBuffer extends Module<CoreParams> {
         deferred: deferred && inFlight.unit !== Unit.None,
         mispredicted,
         value,
+        reused: false,
+        length: 1,
         inFlight: { ...inFlight, nextPc: mispredicted ? this.corrections.read(entry) : inFlight.nextPc },
       };
     }),
@@ -131,9 +132,9 @@ export class ReorderBuffer extends Module<CoreParams> {
     let added = 0;
     if (this.dispatch.value) {
       added = countWhere(this.arriving.value, ({ valid }) => valid);
-      this.arriving.value.forEach(({ valid, inFlight }, lane) => {
+      this.arriving.value.forEach(({ valid, entry, inFlight, shortcut }) => {
         if (!valid) return;
-        const entry = this.entries.value[lane];
+        for (const { result, value } of shortcut) if (result) this.values.write(entry, { deferred: false, value });
         this.instructions.write(entry, inFlight);
         this.done.next[entry] = inFlight.unit === Unit.None;
         this.mispredicted.next[entry] = false;

@@ -17,7 +17,7 @@ import {
 } from '../isa.js';
 import { DeviceRequest, DeviceResponse, WordAddress, isRam } from '../memory/ports.js';
 import { Records, RegisterNumber, Unit, Word } from '../records.js';
-import { Csr, CsrFile } from './csr-file.js';
+import { Csr, CsrFile, Retiring } from './csr-file.js';
 import { oldestShape } from './reorder-buffer.js';
 
 /** The low word of the CLINT's `mtime`. */
@@ -53,7 +53,7 @@ export class SystemUnit extends Module<CoreParams> {
 
   /** Not valid if it is being discarded. A recovery further on must not disturb an access under way. */
   readonly oldest = input(oldestShape(this.records));
-  readonly retired = input(this.records.Lanes);
+  readonly retired = input(Retiring);
   readonly timerInterrupt = input(bool);
   readonly softwareInterrupt = input(bool);
   readonly storesDrained = input(bool);
@@ -66,7 +66,7 @@ export class SystemUnit extends Module<CoreParams> {
   private readonly engaged = reg(bool);
 
   private readonly plan = wire(struct({ task: enumOf(Task), cause: enumOf(Cause), value: Word }), () => {
-    const { valid, done, deferred, value, inFlight } = this.oldest.value;
+    const { valid, done, deferred, value, length, inFlight } = this.oldest.value;
     const { pc, instruction, unit, serial } = inFlight;
     const doing = (task: Task): { task: Task; cause: Cause; value: number } => ({
       task,
@@ -79,7 +79,8 @@ export class SystemUnit extends Module<CoreParams> {
       value: detail,
     });
 
-    if (!valid) return doing(Task.None);
+    // Nothing comes between the entries of a trace.
+    if (!valid || length === 0) return doing(Task.None);
     // A `wfi` retires first, so that its handler returns to what follows it.
     if (this.csrs.interrupt.value.taken && !this.engaged.value && instruction !== WFI) return doing(Task.Interrupt);
     if (!done || !(deferred || serial)) return doing(Task.None);

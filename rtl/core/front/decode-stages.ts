@@ -1,5 +1,5 @@
-import { Module, bool, input, output, reg, struct, vec } from '../../hdl/index.js';
-import { indices } from '../../lib/masks.js';
+import { Module, bool, input, output, reg, vec, zero } from '../../hdl/index.js';
+import { countWhere, indices } from '../../lib/masks.js';
 import type { CoreParams } from '../config.js';
 import { Decoded, Records } from '../records.js';
 import { decode } from './decode.js';
@@ -22,9 +22,20 @@ export class DecodeStages extends Module<CoreParams> {
   private readonly decoded = reg(vec(this.params.width, Decoded), undefined, { reset: false });
 
   /** The instructions at renaming, the valid ones first. */
-  readonly group = output(vec(this.params.width, struct({ fetched: this.records.Fetched, decoded: Decoded })), () =>
-    this.stages.at(-1)!.value.map((fetched, lane) => ({ fetched, decoded: this.decoded.value[lane] })),
+  readonly group = output(vec(this.params.width, this.records.Instruction), () =>
+    this.stages
+      .at(-1)!
+      .value.map((fetched, lane) => ({
+        fetched,
+        decoded: this.decoded.value[lane],
+        shortcut: zero(this.records.Shortcut),
+      })),
   );
+  readonly size = output(this.records.Lanes, () => countWhere(this.stages.at(-1)!.value, ({ valid }) => valid));
+  /** For a mechanism that looks ahead: the groups that are one, two and more advances from renaming. */
+  readonly coming = [...this.stages.slice(0, -1).reverse(), this.fetched]
+    .slice(0, this.params.reuse?.lookahead ?? 0)
+    .map((stage) => output(this.Group, () => stage.value));
 
   override clock(): void {
     const { stages } = this;

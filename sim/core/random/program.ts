@@ -5,6 +5,7 @@ import type { Program } from '../../riscv/program.js';
 import { ALU, BRANCH, CSR_OP, Code, WORD, X, formB } from './code.js';
 import { Context, MAP, type Piece } from './context.js';
 import * as data from './data-pieces.js';
+import { steadyLoop } from './steady-pieces.js';
 import * as system from './system-pieces.js';
 
 export interface RandomProgramOptions {
@@ -12,6 +13,8 @@ export interface RandomProgramOptions {
   readonly latency: number;
   /** Times that it runs its body, of a few thousand instructions. */
   readonly rounds: number;
+  /** Adds long loops whose values mostly repeat, for a core that reuses them. */
+  readonly steady?: boolean;
 }
 
 const BODY_COST = 3000;
@@ -66,6 +69,12 @@ class Writer {
     for (let spent = 0; spent < budget;) {
       spent += this.costOf(code, () => this.random.pick(this.menu)(code, this.context));
     }
+  }
+
+  steady(code: Code): void {
+    this.depth = DEEPEST;
+    steadyLoop(code, this.context, () => this.random.pick(this.menu)(code, this.context));
+    this.depth = 0;
   }
 
   routine(index: number): Code {
@@ -156,7 +165,7 @@ class Writer {
 }
 
 /** It exits with 0, whatever the timing of its interrupts. */
-export function randomProgram(seed: number, { latency, rounds }: RandomProgramOptions): Program {
+export function randomProgram(seed: number, { latency, rounds, steady }: RandomProgramOptions): Program {
   const random = new Random(seed);
   const writer = new Writer(random, latency);
   const { context } = writer;
@@ -174,6 +183,7 @@ export function randomProgram(seed: number, { latency, rounds }: RandomProgramOp
   main.repeat(rounds, () => {
     if (random.chance(0.8)) system.enableInterrupts(main, context);
     writer.block(main, BODY_COST);
+    if (steady) for (let i = 0; i < 2; i++) writer.steady(main);
   });
   if (random.chance(0.5)) system.exit(main, 0);
   else {

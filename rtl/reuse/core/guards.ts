@@ -1,0 +1,72 @@
+import type { CoreParams } from '../../core/config.js';
+import { Reason, Records } from '../../core/records.js';
+import { Module, bool, input, output, reg, stat, struct, uint, vec, type Value } from '../../hdl/index.js';
+import { has, lowest } from '../../lib/masks.js';
+import { WordBytes } from '../records.js';
+import { laneMask } from './commit-records.js';
+
+/**
+ * Watches the memory that reused traces in flight rely on. Memo_Table_L vouched for it as it stood committed; every
+ * store that commits from then until the trace does is older than the trace, and must leave those bytes as they are.
+ *
+ * Latency: none from `store` to `violation`, which covers the trace that is `arriving` too.
+ * Flush: forgets the traces that `squash` discards.
+ */
+export class Guards extends Module<CoreParams> {
+  private readonly records = new Records(this.params);
+  private readonly size = this.params.reuse!.guards;
+  private readonly Guard = struct({ entry: this.records.Entry, accesses: vec(this.params.reuse!.accesses, WordBytes) });
+
+  /** It needs a guard that is `free`. */
+  readonly arriving = input(struct({ valid: bool, guard: this.Guard }));
+  /** With no `bytes`, there is none. */
+  readonly store = input(WordBytes);
+  readonly committed = input(vec(this.params.width, struct({ valid: bool, entry: this.records.Entry })));
+  readonly squash = input(this.records.Squash);
+
+  private readonly used = reg(uint(this.size));
+  private readonly guards = reg(vec(this.size, this.Guard), undefined, { reset: false });
+
+  private readonly violations = stat();
+
+  readonly free = output(bool, () => this.used.value !== 2 ** this.size - 1);
+
+  /** The oldest trace that `store` proves wrong. */
+  readonly violation = output(this.records.Complaint, () => {
+    const complaint = { valid: false, entry: 0, reason: Reason.Ordering, pc: 0 };
+    if (this.store.value.bytes === 0) return complaint;
+    const { head } = this.squash.value;
+    const watched = [
+      ...this.guards.value.map((guard, i) => ({ valid: has(this.used.value, i), guard })),
+      this.arriving.value,
+    ];
+    for (const { valid, guard } of watched) {
+      if (!valid || !guard.accesses.some((access) => this.changes(access))) continue;
+      if (complaint.valid && this.records.age(complaint.entry, head) < this.records.age(guard.entry, head)) continue;
+      complaint.valid = true;
+      complaint.entry = guard.entry;
+    }
+    return complaint;
+  });
+
+  override clock(): void {
+    let used = this.used.value;
+    this.guards.value.forEach(({ entry }, i) => {
+      if (!has(this.used.value, i)) return;
+      const commits = this.committed.value.some((lane) => lane.valid && lane.entry === entry);
+      if (commits || this.records.discards(this.squash.value, entry)) used &= ~(1 << i);
+    });
+    if (this.arriving.value.valid) {
+      const slot = lowest(~this.used.value);
+      this.guards.next[slot] = this.arriving.value.guard;
+      used |= 1 << slot;
+    }
+    this.used.next = used;
+    if (this.violation.value.valid) this.violations.add();
+  }
+
+  private changes({ word, bytes, data }: Value<typeof WordBytes>): boolean {
+    const store = this.store.value;
+    return store.word === word && ((store.data ^ data) & laneMask(store.bytes & bytes)) !== 0;
+  }
+}

@@ -1,0 +1,12 @@
+import { expect, test } from 'vitest';
+import { missingEvents, runStreams } from '../streams.js';
+import { MODES, UNUSUAL, missingReuse, tiny } from './modes.js';
+
+test.each([
+  ...MODES.map((mode) => [`base with ${mode}`, { core: 'base', with: [mode] }] as const),
+  ['deep with rstm and tiny tables', tiny('deep', 'rstm')] as const,
+  ...Object.entries(UNUSUAL),
+])('random instruction streams agree with the model: %s', async (_, options) => {
+  const streams = await runStreams(options, 1, 600_000);
+  expect([...missingEvents(streams), ...missingReuse(streams)]).toEqual([]);
+});
