@@ -37,7 +37,7 @@ export class Guards extends Module<CoreParams> {
     if (this.store.value.bytes === 0) return complaint;
     const { head } = this.squash.value;
     const watched = [
-      ...this.guards.value.map((guard, i) => ({ valid: has(this.used.value, i), guard })),
+      ...this.guards.value.map((guard, i) => ({ valid: has(this.used.value, i) && !this.commits(guard.entry), guard })),
       this.arriving.value,
     ];
     for (const { valid, guard } of watched) {
@@ -53,8 +53,7 @@ export class Guards extends Module<CoreParams> {
     let used = this.used.value;
     this.guards.value.forEach(({ entry }, i) => {
       if (!has(this.used.value, i)) return;
-      const commits = this.committed.value.some((lane) => lane.valid && lane.entry === entry);
-      if (commits || this.records.discards(this.squash.value, entry)) used &= ~(1 << i);
+      if (this.commits(entry) || this.records.discards(this.squash.value, entry)) used &= ~(1 << i);
     });
     if (this.arriving.value.valid) {
       const slot = lowest(~this.used.value);
@@ -63,6 +62,11 @@ export class Guards extends Module<CoreParams> {
     }
     this.used.next = used;
     if (this.violation.value.valid) this.violations.add();
+  }
+
+  /** If so, this cycle's store is younger than it. */
+  private commits(entry: number): boolean {
+    return this.committed.value.some((lane) => lane.valid && lane.entry === entry);
   }
 
   private changes({ word, bytes, data }: Value<typeof WordBytes>): boolean {
