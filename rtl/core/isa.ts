@@ -15,6 +15,7 @@ export enum Opcode {
   System = 0x73,
 }
 
+export const NOP = 0x0000_0013;
 export const ECALL = 0x0000_0073;
 export const EBREAK = 0x0010_0073;
 export const MRET = 0x3020_0073;

@@ -117,7 +117,7 @@ export class Commit extends Module<CoreParams> {
       const { branch, jump } = controlOf(instruction);
       if (branch) this.branches.add();
       if (jump) this.jumps.add();
-      if (mispredicted) (branch ? this.branchMisses : this.jumpMisses).add();
+      if (mispredicted) (jump ? this.jumpMisses : this.branchMisses).add();
     }
   }
 }

@@ -23,13 +23,11 @@ export class DecodeStages extends Module<CoreParams> {
 
   /** The instructions at renaming, the valid ones first. */
   readonly group = output(vec(this.params.width, this.records.Instruction), () =>
-    this.stages
-      .at(-1)!
-      .value.map((fetched, lane) => ({
-        fetched,
-        decoded: this.decoded.value[lane],
-        shortcut: zero(this.records.Shortcut),
-      })),
+    this.stages.at(-1)!.value.map((fetched, lane) => ({
+      fetched,
+      decoded: this.decoded.value[lane],
+      shortcut: zero(this.records.Shortcut),
+    })),
   );
   readonly size = output(this.records.Lanes, () => countWhere(this.stages.at(-1)!.value, ({ valid }) => valid));
   /** For a mechanism that looks ahead: the groups that are one, two and more advances from renaming. */

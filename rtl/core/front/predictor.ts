@@ -104,8 +104,13 @@ export class Predictor extends Module<CoreParams> {
     this.targets.read.drive(() => ({ pc: this.nextPc.value, hash: 0 }));
     this.targets.writes.drive(() =>
       this.training.value.map(({ valid, pc, instruction, nextPc, mispredicted }) => {
-        const { jump, pop } = controlOf(instruction);
-        return { valid: valid && mispredicted && (jump ? !pop : nextPc !== pc + 1), pc, hash: 0, item: nextPc };
+        const { branch, jump, pop } = controlOf(instruction);
+        return {
+          valid: valid && mispredicted && (jump ? !pop : branch && nextPc !== pc + 1),
+          pc,
+          hash: 0,
+          item: nextPc,
+        };
       }),
     );
   }

@@ -37,7 +37,7 @@ export interface TraceReuseOptions extends Omit<ReuseParams, (typeof GIVEN)[numb
   preset: TablePreset;
   /** Where reuse is switched on. */
   loops: 'everywhere' | 'inside' | 'outside';
-  /** Groups behind the one at renaming in which a trace may end. The pipeline has `delayStages + 2` at most. */
+  /** Groups behind the one at renaming in which the end of a trace is looked for. The pipeline has `delayStages + 2` at most. */
   lookahead: number;
   /** Traces with loads or stores that may be in flight. */
   guards: number;

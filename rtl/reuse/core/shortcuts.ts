@@ -1,5 +1,5 @@
 import { registerReads, type CoreParams } from '../../core/config.js';
-import { controlOf } from '../../core/isa.js';
+import { NOP, controlOf } from '../../core/isa.js';
 import { Reason, Records, Unit, afterLanes, type Instruction } from '../../core/records.js';
 import {
   Module,
@@ -18,8 +18,17 @@ import {
   type Signal,
   type Value,
 } from '../../hdl/index.js';
-import { countWhere, indices } from '../../lib/masks.js';
-import { RegisterValue, dispatchShape, operandsShape, readsShape, reuseShape, type Operands } from '../records.js';
+import { countWhere, has, indices } from '../../lib/masks.js';
+import {
+  Pc,
+  RegisterValue,
+  StackAction,
+  dispatchShape,
+  operandsShape,
+  readsShape,
+  reuseShape,
+  type Operands,
+} from '../records.js';
 import { Fate, noteShape, type Note } from './notes.js';
 
 /** Why a trace that passed the reuse test is executed all the same. */
@@ -34,7 +43,8 @@ enum Objection {
 /**
  * Applies the reuse unit's answers to the group at renaming. The instructions that a trace covers carry its outputs,
  * one each and already complete, so it needs no more ports than they would; the rest are dropped, but for branches.
- * A trace of two or more is taken only if the fetched stream is seen to arrive at its next PC, so it never redirects.
+ * A longer trace is declined if the fetched stream is seen to miss its next PC, since a redirect from its end cannot
+ * repair the branch history exactly. If that shows only later, the last instruction covered is a misprediction.
  *
  * Latency: none. A trace may run on into the following groups.
  * Flush: a squash ends a trace that is still running on, which it has discarded.
@@ -44,10 +54,14 @@ export class Shortcuts extends Module<CoreParams> {
   private readonly options = { ...this.params.reuse!, window: this.params.window };
   private readonly lanes = indices(this.params.width);
   private readonly Group = vec(this.params.width, this.records.Instruction);
-  /** The instructions of a trace that are still to come, and the outputs that they must carry. */
+  /** What is left of a trace. Its stream has `strayed` once a branch was predicted to go another way. */
   private readonly Cover = struct({
-    left: uint(bitsFor(this.options.maxLength)),
+    length: uint(bitsFor(this.options.maxLength)),
     outputs: vec(this.options.outputs, RegisterValue),
+    branches: uint(bitsFor(this.options.branches)),
+    taken: uint(this.options.branches),
+    nextPc: Pc,
+    strayed: bool,
   });
 
   readonly group = input(this.Group);
@@ -78,42 +92,46 @@ export class Shortcuts extends Module<CoreParams> {
   private readonly fates: Signal<Fate>[] = this.lanes.map((lane) =>
     wire(enumOf(Fate), () => {
       if (!this.group.value[lane].fetched.valid) return Fate.Executed;
-      if (this.coverBefore(lane).left > 0) return Fate.Joined;
+      if (this.coverBefore(lane).length > 0) return Fate.Joined;
       const { valid, trace } = this.reuse[lane].value;
       if (!valid || this.objections[lane].value !== Objection.None) return Fate.Executed;
       return trace.addressOnly ? Fate.Address : Fate.Head;
     }),
   );
 
+  /** For a lane that a trace covers: how the instruction in it compares with the trace. */
+  private readonly courses = this.lanes.map((lane) =>
+    wire(struct({ covered: bool, branch: bool, taken: bool, deviates: bool, redirects: bool }), () => {
+      const fate = this.fates[lane].value;
+      if (fate !== Fate.Head && fate !== Fate.Joined)
+        return { covered: false, branch: false, taken: false, deviates: false, redirects: false };
+      const { pc, instruction, nextPc } = this.group.value[lane].fetched;
+      const cover = this.coverAt(lane);
+      const branch = controlOf(instruction).branch && cover.branches > 0 && !cover.strayed;
+      const taken = has(cover.taken, cover.branches - 1);
+      const deviates = branch && taken !== (nextPc !== pc + 1);
+      return { covered: true, branch, taken, deviates, redirects: cover.length === 1 && nextPc !== cover.nextPc };
+    }),
+  );
+
   /** What is left of a trace after each lane. */
   private readonly covers: Signal<Value<typeof this.Cover>>[] = this.lanes.map((lane) =>
     wire(this.Cover, () => {
-      const fate = this.fates[lane].value;
-      if (fate !== Fate.Head && fate !== Fate.Joined) return this.coverBefore(lane);
-      const { left, outputs } = this.coverAt(lane);
-      return { left: left - 1, outputs: [...outputs.slice(1), { register: 0, value: 0 }] };
+      const { covered, branch, deviates } = this.courses[lane].value;
+      if (!covered) return this.coverBefore(lane);
+      const cover = this.coverAt(lane);
+      return {
+        ...cover,
+        length: cover.length - 1,
+        outputs: [...cover.outputs.slice(1), { register: 0, value: 0 }],
+        branches: cover.branches - Number(branch),
+        strayed: cover.strayed || deviates,
+      };
     }),
   );
 
   private readonly rewrites: Signal<Instruction>[] = this.lanes.map((lane) =>
-    wire(this.records.Instruction, () => {
-      const { fetched, decoded } = this.group.value[lane];
-      const fate = this.fates[lane].value;
-      const complete = fate === Fate.Head || fate === Fate.Joined;
-      const [{ register, value }] = this.coverAt(lane).outputs;
-      const { branch, jump } = controlOf(fetched.instruction);
-      return {
-        fetched: { ...fetched, valid: fetched.valid && (fate !== Fate.Joined || register !== 0 || branch || jump) },
-        decoded: {
-          ...decoded,
-          unit: complete ? Unit.None : decoded.unit,
-          serial: decoded.serial && !complete,
-          rd: complete ? register : decoded.rd,
-          immediate: fate === Fate.Address ? 0 : decoded.immediate,
-        },
-        shortcut: [{ result: complete, address: fate === Fate.Address, value }],
-      };
-    }),
+    wire(this.records.Instruction, () => this.rewrite(lane)),
   );
 
   private readonly places = this.lanes.map((lane) =>
@@ -166,28 +184,16 @@ export class Shortcuts extends Module<CoreParams> {
       })),
   );
 
-  /** A reused branch or jump that was mispredicted needs no unit to say so. */
+  /** The first trace that ends elsewhere than the fetched stream does. */
   readonly misprediction = output(this.records.Complaint, () => {
-    const lane = this.lanes.findIndex((i) => {
-      const { length, nextPc } = this.reuse[i].value.trace;
-      return (
-        this.goes.value &&
-        this.fates[i].value === Fate.Head &&
-        length === 1 &&
-        nextPc !== this.group.value[i].fetched.nextPc
-      );
-    });
+    const lane = this.courses.findIndex(({ value }) => value.redirects);
+    const valid = lane >= 0 && this.goes.value;
     const at = Math.max(lane, 0);
-    return {
-      valid: lane >= 0,
-      entry: this.places[at].value,
-      reason: Reason.Misprediction,
-      pc: this.reuse[at].value.trace.nextPc,
-    };
+    return { valid, entry: this.places[at].value, reason: Reason.Misprediction, pc: this.covers[at].value.nextPc };
   });
 
   override clock(): void {
-    if (this.squashing.value) this.runningOn.next.left = 0;
+    if (this.squashing.value) this.runningOn.next.length = 0;
     if (!this.goes.value) return;
     this.runningOn.next = this.covers.at(-1)!.value;
     if (this.misprediction.value.valid) this.redirects.add();
@@ -212,7 +218,6 @@ export class Shortcuts extends Module<CoreParams> {
       if (this.cautious.value[lane]) return Objection.Cautious;
       if (!this.guardFree.value) return Objection.Unguarded;
     }
-    // A guess that contradicts the predictor is the less likely of the two.
     if (trace.length === 1 && !speculative) return Objection.None;
     let position = lane + trace.length - 1;
     for (const group of [this.group.value.map(({ fetched }) => fetched), ...this.coming.map(({ value }) => value)]) {
@@ -221,7 +226,29 @@ export class Shortcuts extends Module<CoreParams> {
         return group[position & (this.params.width - 1)].nextPc === trace.nextPc ? Objection.None : Objection.OffPath;
       position -= size;
     }
-    return Objection.OutOfSight;
+    // A guess is less to be trusted than the predictor, and a call or return must itself pass the return stack.
+    return speculative || trace.stack !== StackAction.None ? Objection.OutOfSight : Objection.None;
+  }
+
+  private rewrite(lane: number): Instruction {
+    const { fetched, decoded } = this.group.value[lane];
+    const fate = this.fates[lane].value;
+    const { covered, taken, deviates, redirects } = this.courses[lane].value;
+    const { outputs, strayed, length } = this.coverAt(lane);
+    const [{ register, value }] = outputs;
+    const shortcut = [{ result: covered, address: fate === Fate.Address, value }];
+    if (!covered)
+      return { fetched, decoded: { ...decoded, immediate: fate === Fate.Address ? 0 : decoded.immediate }, shortcut };
+
+    // The predictor learns from the branches on the trace's own path, as they really went.
+    const { branch, jump } = controlOf(fetched.instruction);
+    const valid = fate === Fate.Head || register !== 0 || redirects || ((branch || jump) && !strayed);
+    const nextPc = deviates && length > 1 ? fetched.pc + (taken ? decoded.immediate >> 2 : 1) : fetched.nextPc;
+    return {
+      fetched: { ...fetched, valid, instruction: strayed ? NOP : fetched.instruction, nextPc },
+      decoded: { ...decoded, unit: Unit.None, serial: false, rd: register },
+      shortcut,
+    };
   }
 
   private coverBefore(lane: number): Value<typeof this.Cover> {
@@ -230,8 +257,10 @@ export class Shortcuts extends Module<CoreParams> {
 
   /** The trace that covers a lane or starts at it, counting that lane. */
   private coverAt(lane: number): Value<typeof this.Cover> {
-    const { length, outputs } = this.reuse[lane].value.trace;
-    return this.fates[lane].value === Fate.Joined ? this.coverBefore(lane) : { left: length, outputs };
+    const { length, outputs, branches, taken, nextPc } = this.reuse[lane].value.trace;
+    return this.fates[lane].value === Fate.Joined
+      ? this.coverBefore(lane)
+      : { length, outputs, branches, taken, nextPc, strayed: false };
   }
 
   private note(lane: number): Note {

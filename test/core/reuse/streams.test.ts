@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { expectAgreement } from '../cosimulation.js';
 import { missingEvents, runStreams } from '../streams.js';
 import { MODES, UNUSUAL, missingReuse, tiny } from './modes.js';
 
@@ -9,4 +10,13 @@ test.each([
 ])('random instruction streams agree with the model: %s', async (_, options) => {
   const streams = await runStreams(options, 1, 600_000);
   expect([...missingEvents(streams), ...missingReuse(streams)]).toEqual([]);
+});
+
+test('the Verilog of a core with rstm agrees with it', async (context) => {
+  await expectAgreement(
+    context,
+    'wasm',
+    { core: 'small', with: ['rstm'], set: tiny('small', 'rstm').set, program: 'parse' },
+    20_000,
+  );
 });
