@@ -33,5 +33,8 @@ export function missingReuse({ events, params }: Awaited<ReturnType<typeof runSt
     ...['ledger.singles', 'ledger.traces', 'ledger.addresses', 'shortcuts.redirects', 'shortcuts.offPath'],
     ...(predictions > 0 ? ['ledger.speculative', 'unit.rs3.failures'] : []),
     ...(accesses > 0 ? ['ledger.skippedLoads', 'ledger.skippedStores', 'guards.violations'] : []),
-  ].filter((name) => !events[`reuse.${name}`]);
+  ]
+    .map((name) => `reuse.${name}`)
+    .concat('commit.traps', 'fence.i')
+    .filter((name) => !events[name]);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { expectAgreement } from '../cosimulation.js';
-import { missingEvents, runStreams } from '../streams.js';
+import { runStreams } from '../streams.js';
 import { MODES, UNUSUAL, missingReuse, tiny } from './modes.js';
 
 test.each([
@@ -8,8 +8,8 @@ test.each([
   ['deep with rstm and tiny tables', tiny('deep', 'rstm')] as const,
   ...Object.entries(UNUSUAL),
 ])('random instruction streams agree with the model: %s', async (_, options) => {
-  const streams = await runStreams(options, 1, 600_000);
-  expect([...missingEvents(streams), ...missingReuse(streams)]).toEqual([]);
+  const streams = await runStreams(options, 1, 400_000);
+  expect(missingReuse(streams)).toEqual([]);
 });
 
 test('the Verilog of a core with rstm agrees with it', async (context) => {

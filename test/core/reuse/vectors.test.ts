@@ -101,7 +101,8 @@ describe("da Costa's trace of six", () => {
 
 describe('a trace with two loads', () => {
   const setUp = [li(A1, DATA), addi(T0, 0, 0xac), STORE.sw(T0, A1, 0), addi(A3, 0, 0x9f), STORE.sw(A3, A1, 4)];
-  const trace = [LOAD.lw(A0, A1, 0), LOAD.lw(A2, A1, 4), REGISTER.add(A0, A0, A2), barrier];
+  // Memo_Table_L learns of one access in a cycle, so they must not commit together.
+  const trace = [LOAD.lw(A0, A1, 0), nop, LOAD.lw(A2, A1, 4), REGISTER.add(A0, A0, A2), barrier];
 
   test('is reused, also after a store that changes nothing', async () => {
     const { figures } = await run('rstm', [setUp, loop(40, [STORE.sw(T0, A1, 0), nop, barrier, trace])]);
