@@ -2,6 +2,10 @@
 export { LossyQueue, type LossyQueueParams } from './lib/lossy-queue.js';
 export { SetAssociativeTable, type SetAssociativeTableParams, type Way } from './lib/set-associative-table.js';
 
+export { CORES, type CoreName, type CoreParams } from './core/config.js';
+export { Core } from './core/core.js';
+export { traceReuseOptions, type TraceReuseOptions } from './reuse/core/options.js';
+
 export { BankedRegisters, forbiddenToNanothreads, type BankedRegistersParams } from './assist/banked-registers.js';
 export { NanotrapFifo, type NanotrapFifoParams } from './assist/nanotrap-fifo.js';
 export {
