@@ -7,7 +7,7 @@ import { requireEngine } from '../sim/run/simulate.js';
 import { CLOCK } from './clock.js';
 import { ENGINES, race, ratiosOf, type EngineName, type Result } from './race.js';
 import type { Case } from './recording.js';
-import { measureStartUp } from './start-up.js';
+import { measureStartUp, type StartUp } from './start-up.js';
 
 const NAMES = Object.keys(ENGINES) as EngineName[];
 const CYCLES = 200_000;
@@ -54,9 +54,19 @@ function titleOf({ design, core, set, program }: Case): string {
   ].join(' ');
 }
 
+function row(name: string, ...cells: string[]): string {
+  return `  ${name.padEnd(21)}${cells.map((cell) => cell.padStart(13)).join('')}`;
+}
+
+function describeStartUp(startUp: StartUp): string[] {
+  return [
+    `A process that simulates one cycle of ${CASES[0].design}, in seconds`,
+    row('', CLOCK, 'wall'),
+    ...Object.entries(startUp).map(([kind, { clock, wall }]) => row(kind, clock.toFixed(2), wall.toFixed(2))),
+  ];
+}
+
 function describe(result: Result): string[] {
-  const row = (name: string, ...cells: string[]): string =>
-    `  ${name.padEnd(21)}${cells.map((cell) => cell.padStart(13)).join('')}`;
   return [
     `${titleOf(result)}: ${figure(result.cycles)} cycles, translated in ${figure(result.translateSeconds)} s`,
     row('engine', 'cycles/s', 'slowest', 'fastest', 'build (s)'),
@@ -88,16 +98,9 @@ async function bench(design: string | undefined, flags: Flags): Promise<void> {
     results.push({ ...result, ratios: ratiosOf(result) });
     if (!json) console.log(describe(result).join('\n'));
   }
-  const startUp = design === undefined ? measureStartUp(CASES[0].design, START_UP_ROUNDS) : undefined;
+  const startUp = design === undefined ? await measureStartUp(CASES[0].design, START_UP_ROUNDS) : undefined;
   if (json) console.log(JSON.stringify({ machine, results, startUp }, undefined, 2));
-  else if (startUp) {
-    const [cached, uncached, empty] = [startUp.cached, startUp.uncached, startUp.emptyNode].map((each) =>
-      each.toFixed(2),
-    );
-    console.log(
-      `First cycle of ${CASES[0].design}: ${cached} s cached, ${uncached} s not; an empty Node process takes ${empty} s`,
-    );
-  }
+  else if (startUp) console.log(describeStartUp(startUp).join('\n'));
 }
 
 const command: Command = new Command('npm run bench --')

@@ -1,34 +1,46 @@
-// How long a fresh process takes to simulate its first cycle, by the clock on the wall.
+// How long a fresh process takes to simulate its first cycle.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packagePath } from '../gen/paths.js';
-import { median } from './clock.js';
+import { median, timed } from './clock.js';
 
-/** In seconds. */
-export interface StartUp {
-  readonly emptyNode: number;
-  readonly cached: number;
-  readonly uncached: number;
+export interface Seconds {
+  readonly wall: number;
+  /** By the benchmark's own clock. */
+  readonly clock: number;
 }
 
-export function measureStartUp(design: string, rounds: number): StartUp {
-  const cache = mkdtempSync(join(tmpdir(), 'nanotrace-bench-'));
+export type StartUp = Record<'uncached' | 'cached' | 'emptyNode', Seconds>;
+
+async function runNode(args: readonly string[], cache: string): Promise<Seconds> {
+  const start = performance.now();
+  const [clock] = await timed(() =>
+    execFileSync(process.execPath, args, { env: { ...process.env, NANOTRACE_CACHE: cache } }),
+  );
+  return { wall: (performance.now() - start) / 1000, clock };
+}
+
+export async function measureStartUp(design: string, rounds: number): Promise<StartUp> {
+  const folder = mkdtempSync(join(tmpdir(), 'nanotrace-bench-'));
   const sim = [packagePath('bin', 'nanotrace.js'), 'sim', design, '--engine', 'compiled', '--cycles', '1'];
-  const seconds = (args: string[], folder: string): number => {
-    const start = performance.now();
-    execFileSync(process.execPath, args, { env: { ...process.env, NANOTRACE_CACHE: folder } });
-    return (performance.now() - start) / 1000;
-  };
+  const samples: StartUp[] = [];
   try {
-    const samples = Array.from({ length: rounds }, (_, round) => {
-      const folder = join(cache, String(round));
-      return { uncached: seconds(sim, folder), cached: seconds(sim, folder), emptyNode: seconds(['-e', ''], folder) };
-    });
-    const of = (kind: keyof StartUp): number => median(samples.map((sample) => sample[kind]));
-    return { emptyNode: of('emptyNode'), cached: of('cached'), uncached: of('uncached') };
+    for (let round = 0; round < rounds; round++) {
+      const cache = join(folder, String(round));
+      samples.push({
+        uncached: await runNode(sim, cache),
+        cached: await runNode(sim, cache),
+        emptyNode: await runNode(['-e', ''], cache),
+      });
+    }
   } finally {
-    rmSync(cache, { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true });
   }
+  const of = (kind: keyof StartUp): Seconds => ({
+    wall: median(samples.map((sample) => sample[kind].wall)),
+    clock: median(samples.map((sample) => sample[kind].clock)),
+  });
+  return { uncached: of('uncached'), cached: of('cached'), emptyNode: of('emptyNode') };
 }
