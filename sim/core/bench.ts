@@ -18,8 +18,10 @@ export interface BenchOptions {
   readonly onRetirement?: (record: Retired, cycle: number) => void;
 }
 
-/** A store queue's worth of misses, each of which evicts a line from every level, takes less. */
-const hangLimit = (latency: number): number => 20_000 + 200 * latency;
+/** A store queue's worth of misses, each of which evicts a line from every level, takes less; so does `fence.i`. */
+function hangLimit({ l1i, l1d }: CoreParams, latency: number): number {
+  return 20_000 + 200 * latency + l1i.bytes / 8 + l1d.bytes;
+}
 
 /**
  * Whatever drives the core advances `platform.cycle`. It calls `drive()` in each cycle from `nextChange` on, and
@@ -42,13 +44,14 @@ export class Bench {
   private readonly onRetirement: BenchOptions['onRetirement'];
 
   /** With `check` the instruction-set model knows the CSRs. Without it, messages need `csr` to read the core's. */
-  constructor(program: Program, { memory }: CoreParams, options: BenchOptions, csr?: CsrReader) {
+  constructor(program: Program, params: CoreParams, options: BenchOptions, csr?: CsrReader) {
     const { tohost = 0 } = program;
+    const { memory } = params;
     this.platform = new Platform(program, options);
     this.bus = new Bus(this.platform, memory.latency, options.jitter);
     this.history = new History(program);
     this.lockStep = options.check ? new LockStep(this.platform) : undefined;
-    const patience = hangLimit(memory.latency + (options.jitter?.delay ?? 0));
+    const patience = hangLimit(params, memory.latency + (options.jitter?.delay ?? 0));
     this.watchdog = new Watchdog(this.platform, patience, csr ?? ((number) => this.lockStep?.hart.csr(number) ?? 0));
     this.hostWord = { valid: inRam(tohost), word: tohost >>> 2 };
     this.onRetirement = options.onRetirement;

@@ -51,17 +51,25 @@ export class InterruptCheck {
 
   /** Asked before each instruction: the interrupt that has been put off for too long. */
   overdue(): Cause | undefined {
-    let cause: Cause | undefined;
-    if (this.software.high && this.isEnabled(Cause.SoftwareInterrupt)) cause = Cause.SoftwareInterrupt;
-    else if (this.timer.high && this.isEnabled(Cause.TimerInterrupt)) cause = Cause.TimerInterrupt;
+    const cause = this.due();
     this.ignoredFor = cause === undefined ? 0 : this.ignoredFor + 1;
     return this.ignoredFor > PATIENCE ? cause : undefined;
+  }
+
+  /** After `wfi`, `mret` or a CSR instruction, an interrupt that is due must come before anything else retires. */
+  afterSystemInstruction(): void {
+    if (this.due() !== undefined) this.ignoredFor = PATIENCE;
   }
 
   /** What `mip` must hold. Of a line that has just changed, it takes the core's word, `read`. */
   pending(read: number): number {
     const bit = (line: Line, mask: number): number => (this.isSteady(line) ? Number(line.high) * mask : read & mask);
     return bit(this.software, maskOf(Cause.SoftwareInterrupt)) | bit(this.timer, maskOf(Cause.TimerInterrupt));
+  }
+
+  private due(): Cause | undefined {
+    if (this.software.high && this.isEnabled(Cause.SoftwareInterrupt)) return Cause.SoftwareInterrupt;
+    return this.timer.high && this.isEnabled(Cause.TimerInterrupt) ? Cause.TimerInterrupt : undefined;
   }
 
   private isSteady({ changed }: Line): boolean {

@@ -89,6 +89,7 @@ export class LockStep {
     if (cause !== step.trap?.cause) throw this.differ(pc, describeTrap(cause), describeTrap(step.trap?.cause));
     const loaded = this.matchAccess(step);
     if (trapped) return;
+    if (opcodeOf(instruction) === OPCODE.system) this.interrupts.afterSystemInstruction();
 
     const expected = step.volatile ? (loaded ?? this.volatileCsr(instruction, value)) : step.rdValue;
     if (rd !== step.rd || (rd !== 0 && value !== expected)) {

@@ -29,7 +29,7 @@ export interface ReuseFigures {
   readonly guesses: { right: number; wrong: number };
   /** Traces that a store proved wrong after they were reused. */
   readonly overwritten: number;
-  /** Why instructions that had a trace in the table were executed. */
+  /** Why a trace in the table was not reused; G may have served instead. Unproved memory counts each way. */
   readonly rejected: Record<string, number>;
   readonly tables: Record<string, { reads: number; offers: number; writes: number }>;
   readonly storageBits: number;

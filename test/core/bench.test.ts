@@ -46,6 +46,20 @@ describe.each([false, true])('with check %s', (check) => {
     expect(result.cycles - 100_000).toSatisfy((late: number) => late > 0 && late < 100);
   });
 
+  test('each of several wfi waits for its own interrupt', async () => {
+    const rearm = [asm.addi(8, 8, 1000), STORE.sw(8, 9, 0)];
+    const main = [
+      li(9, MTIMECMP),
+      rearm,
+      setCsr(CSR.mtvec, asm.HANDLER),
+      setCsr(CSR.mie, 0x80),
+      setCsr(CSR.mstatus, 8),
+    ];
+    const result = await run(asm.withHandler([main, asm.wfi, asm.wfi, asm.wfi, exit()], [rearm, asm.mret]), { check });
+    expectSuccess(result, 'sleep');
+    expect([result.stats['commit.traps'], Math.floor(result.cycles / 1000)]).toEqual([3, 3]);
+  });
+
   test('a bus that never answers is a hang', async () => {
     const { failure } = await run(exit(), { check, jitter: { seed: 1, stall: 1, delay: 0 } });
     expect(failure?.message).toMatch(/^the core hangs: nothing has retired for [\d,]+ cycles, after pc .*\(main\)/);

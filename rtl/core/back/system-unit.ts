@@ -65,6 +65,9 @@ export class SystemUnit extends Module<CoreParams> {
   /** The memory system has been asked, so the instruction can no longer give way to an interrupt. */
   private readonly engaged = reg(bool);
 
+  /** A `wfi` that has waited retires first, so that the handler returns to what follows it. */
+  private readonly slept = reg(bool);
+
   private readonly plan = wire(struct({ task: enumOf(Task), cause: enumOf(Cause), value: Word }), () => {
     const { valid, done, deferred, value, length, inFlight } = this.oldest.value;
     const { pc, instruction, unit, serial } = inFlight;
@@ -81,8 +84,7 @@ export class SystemUnit extends Module<CoreParams> {
 
     // Nothing comes between the entries of a trace.
     if (!valid || length === 0) return doing(Task.None);
-    // A `wfi` retires first, so that its handler returns to what follows it.
-    if (this.csrs.interrupt.value.taken && !this.engaged.value && instruction !== WFI) return doing(Task.Interrupt);
+    if (this.csrs.interrupt.value.taken && !this.engaged.value && !this.slept.value) return doing(Task.Interrupt);
     if (!done || !(deferred || serial)) return doing(Task.None);
     if (deferred) {
       if (unit === Unit.Alu) return raising(Cause.MisalignedFetch, value);
@@ -172,6 +174,7 @@ export class SystemUnit extends Module<CoreParams> {
   override clock(): void {
     const { task } = this.plan.value;
     const asks = task === Task.Device || task === Task.Synchronize;
+    this.slept.next = this.asleep.value;
     this.engaged.next = asks && this.storesDrained.value && !this.verdict.value.valid;
   }
 

@@ -35,7 +35,7 @@ function follow(loop: Value<typeof Loop>, { pc, instruction, nextPc }: Value<typ
 export class LoopDetector extends Module<{ width: number }> {
   static readonly defaults = { width: 1 };
 
-  /** Oldest first. Every branch and jump must be among them. */
+  /** Oldest first. A branch or jump that is missing costs only accuracy. */
   readonly commits = input(vec(this.params.width, Step));
   readonly clear = input(bool);
 

@@ -240,7 +240,7 @@ export class Shortcuts extends Module<CoreParams> {
     if (!covered)
       return { fetched, decoded: { ...decoded, immediate: fate === Fate.Address ? 0 : decoded.immediate }, shortcut };
 
-    // The predictor learns from the branches on the trace's own path, as they really went.
+    // The predictor learns the trace's own directions. A wrong target goes unnoticed until the trace ends.
     const { branch, jump } = controlOf(fetched.instruction);
     const valid = fate === Fate.Head || register !== 0 || redirects || ((branch || jump) && !strayed);
     const nextPc = deviates && length > 1 ? fetched.pc + (taken ? decoded.immediate >> 2 : 1) : fetched.nextPc;
