@@ -3,12 +3,14 @@ import { constant, valueOf } from '../ir/build.js';
 import type { Body, Expr, Leaf, Statement, Variable } from '../ir/ir.js';
 import { loaded, refold } from '../ir/refold.js';
 import { forEachRead } from '../ir/walk.js';
+import { isPacked } from './vectors.js';
 
 /** Assignments of zero, for the locals that `body` may read unset and the `results` that it may leave so. */
 export function missingDefaults(whole: Body, results: readonly Leaf[]): Body {
   const assigned = new Map<Variable, Set<number>>();
   const missing = new Map<Variable, Set<number>>();
   const partly = new Map<Variable, Set<number>>();
+  const ever = new Map<Variable, Set<number>>();
   const counters = new Map<Variable | undefined, Expr>();
   let trail: [Variable, number][] = [];
 
@@ -32,6 +34,7 @@ export function missingDefaults(whole: Body, results: readonly Leaf[]): Body {
   function assign(variable: Variable, element: number): void {
     if (entry(assigned, variable).has(element)) return;
     entry(assigned, variable).add(element);
+    entry(ever, variable).add(element);
     trail.push([variable, element]);
   }
 
@@ -72,6 +75,11 @@ export function missingDefaults(whole: Body, results: readonly Leaf[]): Body {
   whole.forEach(visit);
   for (const result of results) need(result);
   for (const [variable, touched] of partly) for (const i of touched) need(variable, constant(i));
+  // Verilator warns of a bit of a bus that nothing drives, even if nothing reads it.
+  for (const [bus, driven] of ever) {
+    if (bus.kind !== 'local' || !isPacked(bus)) continue;
+    for (const i of elements(bus, undefined)) if (!driven.has(i)) entry(missing, bus).add(i);
+  }
 
   return [...missing].flatMap(([target, unset]) =>
     [...unset]

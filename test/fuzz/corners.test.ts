@@ -86,6 +86,15 @@ const EXACT: Record<string, (Snippet | string)[]> = {
         kept = output(sint(4), () => this.n.value[1] >> this.k.value[0]);`,
     },
   ],
+  'a local array of bits with one that is never computed': [
+    {
+      members: `bus = output(vec(3, vec(2, bool)), () => {
+        const all = Array.from({ length: 3 }, () => [this.a.value < 7, this.s.value !== 0]);
+        all[0][0] = false;
+        return all;
+      });`,
+    },
+  ],
   'constant wires': [
     {
       members: 'none = wire(uint(4), () => 0); all = wire(uint(4), () => ~this.none.value);',
