@@ -85,7 +85,8 @@ class Roller {
     const counters = statement.kind === 'for' ? [...outer, statement.counter] : outer;
     const constants: bigint[] = [];
     const shapeOf = (expr: Expr): string => {
-      if (expr.op === 'const') return expr.label ?? (constants.push(expr.value), '#');
+      // Two enums may have the same name, so a label alone does not fix the value.
+      if (expr.op === 'const') return expr.label ? `${expr.label}=${expr.value}` : (constants.push(expr.value), '#');
       if (expr.op === 'load' && counters.includes(expr.variable)) return `i${counters.indexOf(expr.variable)}`;
       const args = expr.args.map((arg) => (expr.op === 'select' && arg.op === 'const' ? arg.value : shapeOf(arg)));
       return `${operationKey(expr, this.identities)}(${args.join()})`;

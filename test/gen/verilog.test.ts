@@ -35,6 +35,12 @@ describe('names', () => {
     expect(registers.map(({ name }) => name)).toEqual(['reg_', 'clk_2']);
   });
 
+  test('members of two enums of one name keep their own values', () => {
+    const verilog = squeezed(text('namesakes.ts'));
+    expect(verilog).toContain("localparam [2:0] Op_Go = 3'd1; localparam [2:0] Op_Go_2 = 3'd4;");
+    expect(verilog).toContain('going[2] = ops[8:6] == Op_Go_2;');
+  });
+
   test('instances that are alike share a module, and variants are named by what differs', () => {
     expect(emit('forms.ts#Variants').files.map(({ name }) => name)).toEqual([
       'Search_bias1.v',

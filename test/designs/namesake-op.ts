@@ -1,0 +1,4 @@
+// The other `Op` of namesakes.ts.
+export enum Op {
+  Go = 4,
+}
