@@ -20,8 +20,10 @@ export function suggest(name: string, known: readonly string[]): string {
   const typed = name.slice(0, 200).toLowerCase();
   const distances = known.map((each) => editDistance(typed, each.toLowerCase()));
   const least = distances.reduce((a, b) => Math.min(a, b));
-  const nearest = known[distances.indexOf(least)];
-  if (least <= Math.max(2, typed.length / 3) || nearest.toLowerCase().includes(typed))
-    return `Did you mean ${nearest}?`;
+  // A letter or two are near, or part of, almost any name.
+  const isNear = least < typed.length && least <= Math.max(2, typed.length / 3);
+  const holders = typed.length > 2 ? known.filter((each) => each.toLowerCase().includes(typed)) : [];
+  if (isNear) return `Did you mean ${known[distances.indexOf(least)]}?`;
+  if (holders.length > 0) return `Did you mean ${holders.reduce((a, b) => (b.length < a.length ? b : a))}?`;
   return `Choose from ${known.slice(0, LISTED).join(', ')}${known.length > LISTED ? ', …' : '.'}`;
 }
