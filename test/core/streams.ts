@@ -76,7 +76,8 @@ export async function runStreams(options: CoreOptions, firstSeed: number, instru
       {
         check: true,
         jitter: seed % 2 === 0 ? undefined : { seed, stall: random.pick([0, 0.3, 0.7]), delay },
-        maxCycles: 20_000 * (latency + delay + 30),
+        // A program may sleep through a whole period of the timer hundreds of times.
+        maxCycles: 400_000 * (latency + delay + 30),
         onRetirement: (record) => add(kindOf(record)),
         onOutput: (bytes) => void add('console', bytes.length),
       },
