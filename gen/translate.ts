@@ -3,6 +3,7 @@ import { elaborate } from '../rtl/hdl/elaborate.js';
 import type { Site } from '../rtl/hdl/errors.js';
 import { Module } from '../rtl/hdl/module.js';
 import { Combinational, type Driver } from '../rtl/hdl/signals.js';
+import { aliasedPorts } from './check/aliases.js';
 import { refuseLoops } from './check/loops.js';
 import { designFrames } from './diagnostics.js';
 import { call, closureOf } from './front/calls.js';
@@ -45,7 +46,7 @@ function logicOf(shared: Shared, unit: Unit, signal: Signal, { source, origin }:
 export function translate(top: Module<object>): Design {
   const hierarchy = elaborate(withSyntax(top));
   const structure = new Structure(hierarchy.top);
-  const shared: Shared = { structure, warnings: new Map(), work: 0 };
+  const shared: Shared = { structure, warnings: new Map(hierarchy.instances.flatMap(aliasedPorts)), work: 0 };
   for (const instance of hierarchy.instances) {
     const { module, parent, parts } = instance;
     const unit = structure.units.get(instance)!;

@@ -15,8 +15,9 @@ export const LOGIC_LIMITS = {
   /** Of one loop, after which a run-time condition may still end it. */
   undecidedTurns: 4096,
   callDepth: 256,
-  /** Expressions evaluated and statements generated, in the whole design. */
-  work: 12_000_000,
+  /** Expressions evaluated and statements generated: in one wire or `clock()`, and in the whole design. */
+  processWork: 1_000_000,
+  work: 6_000_000,
 } as const;
 
 /** What all processes of a design share. */
@@ -35,6 +36,7 @@ export class Context {
   /** The syntax being evaluated. */
   at: ts.Node | undefined;
   callDepth = 0;
+  private work = 0;
 
   constructor(
     readonly shared: Shared,
@@ -62,9 +64,11 @@ export class Context {
   }
 
   spend(work: number): void {
-    if ((this.shared.work += work) <= LOGIC_LIMITS.work) return;
+    const isLong = (this.work += work) > LOGIC_LIMITS.processWork;
+    if ((this.shared.work += work) <= LOGIC_LIMITS.work && !isLong) return;
+    const [what, limit] = isLong ? ['this', LOGIC_LIMITS.processWork] : ["the design's", LOGIC_LIMITS.work];
     this.refuse(
-      `unrolling the design's logic takes over ${LOGIC_LIMITS.work} steps, the size limit`,
+      `unrolling ${what} logic takes over ${limit} steps, the size limit`,
       'Shorten the loops or lower the parameters; compute constant tables outside logic.',
     );
   }

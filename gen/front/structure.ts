@@ -55,7 +55,7 @@ export class Structure {
   }
 }
 
-function fieldNode(type: object | null, name: Step): ts.PropertyDeclaration | undefined {
+export function fieldNode(type: object | null, name: Step): ts.PropertyDeclaration | undefined {
   if (!type) return undefined;
   const fields = reflectClass(type)?.node.members.filter(ts.isPropertyDeclaration);
   return fields?.find((field) => fixedKey(field.name) === name) ?? fieldNode(Object.getPrototypeOf(type), name);

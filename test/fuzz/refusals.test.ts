@@ -174,3 +174,17 @@ describe('a signed 32-bit result that is compared with an unsigned one', () => {
     expect(attempt(logic).run().warnings).toEqual([]);
   });
 });
+
+test('a public field that only names a port is warned of, and a private one is not', () => {
+  const { run, expectAt } = attempt({ members: 'readonly ▸again = this.a; private readonly short = this.a;' });
+  const { warnings } = run();
+  expect(warnings).toHaveLength(1);
+  expect(expectAt(warnings[0])).toMatch(/again is only another name for a, so the Verilog has no such port/);
+});
+
+test('logic that unrolls beyond the size limit is refused', () => {
+  const { run } = attempt(
+    'let t = 0; for (let i = 0; i < 60000; i++) for (let j = 0; j < 60000; j++) t ^= j; return t;',
+  );
+  expect(run).toThrow('unrolling this logic takes over 1000000 steps, the size limit');
+});
