@@ -32,7 +32,7 @@ test('--json gives the figures, and the parameters with --set laid over the chos
   expect(report).toMatchObject({ exitCode: 7, stdout: 'hi\n', instructions: 20, ipc: 20 / report.cycles });
   expect(report.stats['commit.instructions']).toBe(20);
   expect(report.config).toEqual({
-    ...{ program: 'seven.elf', engine: 'compiled', core: 'small', check: false },
+    ...{ program: 'seven.elf', engine: 'compiled', core: 'small', with: [], check: false },
     ...{ ...CORES.small, memory: { latency: 33 } },
   });
 });
@@ -49,7 +49,7 @@ test.each([
   ['trap.elf --check', /trap with no handler.*last retirements.*sb t6, 0\(t5\).*ecall/s],
   ['endless.elf --max-cycles 500', /--max-cycles 500 reached at pc 0x80000014.*Issue slots/s],
   ['seven.elf --core bse', /no core 'bse'.*Did you mean base/s],
-  ['seven.elf --with rts', /no mechanism 'rts'.*Did you mean rst/s],
+  ['seven.elf --with rsst', /no mechanism 'rsst'.*Did you mean rst/s],
   ['seven.elf --with dtm,rst', /dtm cannot be combined with rst.*Choose one/s],
   ['seven.elf --set reuse.inputs=3', /for trace reuse, which is off.*Add --with/s],
   ['seven.elf --with rst --set reuse.preset=finl', /no preset 'finl'.*Did you mean final/s],
