@@ -34,7 +34,8 @@ test('list gives every design with its parameters, and the workloads', async () 
       ...['rs1', 'rs2', 'rs3', 'rs4', 'reuse-unit'],
     ]),
   );
-  expect(designs[0]).toMatchObject({ module: 'NanotrapFifo', params: { stages: 4 }, rules: { stages: { max: 4 } } });
+  const fifo = designs.find(({ name }: any) => name === 'nanotrap-fifo');
+  expect(fifo).toMatchObject({ module: 'NanotrapFifo', params: { stages: 4 }, rules: { stages: { max: 4 } } });
   expect(workloads.map(({ name }: any) => name)).toContain('route');
   expect((await nanotrace('list')).stdout).toMatch(/stages=4 +a whole number from 1 to 4/);
 });
