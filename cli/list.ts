@@ -1,9 +1,9 @@
 // nanotrace list: the built-in designs with their parameters, the cores, mechanisms and workloads.
 import type { Command } from 'commander';
-import { CORES } from '../rtl/core/config.js';
-import { TRACE_REUSE_RULES, traceReuseOptions, type ReuseMechanism } from '../rtl/reuse/core/options.js';
+import { CORES, OPTION_RULES } from '../rtl/core/config.js';
 import { describeRule, type ParameterRules } from '../rtl/hdl/parameters.js';
-import { CORE_NAMES, MECHANISMS, describeCore } from '../sim/core/configurations.js';
+import { CORE_NAMES, describeCore } from '../sim/core/configurations.js';
+import { MECHANISMS, optionsFor } from '../sim/core/mechanisms.js';
 import { listDesigns } from '../sim/designs.js';
 import { listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
@@ -38,12 +38,11 @@ async function list(outcome: Outcome): Promise<string[]> {
     description: describeCore(CORES[name]),
     params: CORES[name],
   }));
-  const mechanisms = Object.entries(MECHANISMS).map(([name, description]) => ({
-    name,
-    description,
-    params: { reuse: traceReuseOptions(name as ReuseMechanism) },
-    rules: TRACE_REUSE_RULES,
-  }));
+  const mechanisms = Object.entries(MECHANISMS).map(([name, { description }]) => {
+    const params = optionsFor([name], [], CORES.base);
+    const rules = Object.keys(params).map((key) => OPTION_RULES[key as keyof typeof OPTION_RULES]);
+    return { name, description, params, rules: Object.assign({}, ...rules) as ParameterRules };
+  });
   const workloads = listWorkloads();
   Object.assign(outcome.facts, { designs, cores, mechanisms, workloads });
 
@@ -58,9 +57,12 @@ async function list(outcome: Outcome): Promise<string[]> {
     'Cores, for --core.',
     ...table(cores.map(({ name, description }) => [name, description])),
     '',
-    'Mechanisms, for --with. They share their parameters, which are shown as the last has them.',
+    'Mechanisms, for --with. Parameters that several share are shown as the first has them.',
     ...table(mechanisms.map(({ name, description }) => [name, description])),
-    ...parameterLines(mechanisms.at(-1)!.params, TRACE_REUSE_RULES),
+    ...Object.entries(OPTION_RULES).flatMap(([key, rules]) => {
+      const { params } = mechanisms.find(({ params }) => key in params)!;
+      return parameterLines({ [key]: params[key as keyof typeof params] }, rules);
+    }),
     '',
     'Workloads, for run and --program.',
     ...table(workloads.map(({ name, description }) => [name, description])),

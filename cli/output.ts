@@ -113,3 +113,13 @@ function internal(error: unknown): Diagnostic {
     cure: 'Please report it with the design. Set NANOTRACE_DEBUG=1 to see where it happened.',
   };
 }
+
+export const number = (n: number): string => n.toLocaleString('en-US');
+
+export const percent = (part: number, whole: number): string =>
+  `${(whole === 0 ? 0 : (100 * part) / whole).toFixed(1)}%`;
+
+/** Rows for `table`, with a title on the first. */
+export function section(title: string, lines: readonly string[]): string[][] {
+  return lines.map((line, i) => [i === 0 ? title : '', line]);
+}

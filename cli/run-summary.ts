@@ -1,19 +1,21 @@
 // What `run` tells a person about a run: its progress, how it ended, and what the core did.
 import type { CoreParams } from '../rtl/core/config.js';
 import type { ReuseFigures } from '../sim/core/reuse-figures.js';
-import { count, table } from './output.js';
+import { count, number, percent, section, table } from './output.js';
 
 type Stats = Readonly<Record<string, number>>;
-
-const number = (n: number): string => n.toLocaleString('en-US');
-const percent = (part: number, whole: number): string => `${(whole === 0 ? 0 : (100 * part) / whole).toFixed(1)}%`;
 
 function rate(stats: Stats, whole: string, misses: string, noun: string): string {
   return `${percent(stats[misses], stats[whole])} of ${number(stats[whole])} ${noun}`;
 }
 
-/** Prediction and miss rates, and where the issue slots went. */
-export function describeStats(stats: Stats, { width }: CoreParams, cycles: number, reuse?: ReuseFigures): string[] {
+/** Prediction and miss rates, and where the issue slots went. `more` are the mechanisms' rows. */
+export function describeStats(
+  stats: Stats,
+  { width }: CoreParams,
+  cycles: number,
+  more: readonly string[][],
+): string[] {
   const retired = stats['commit.instructions'];
   const caches = ['l1i', 'l1d', 'l2', 'l3'].filter((name) => `memory.${name}.accesses` in stats);
   const misses = caches.map((name) => {
@@ -29,6 +31,7 @@ export function describeStats(stats: Stats, { width }: CoreParams, cycles: numbe
     'short fetch': stats['slots.fetchShort'],
     'memory bound': stats['slots.memoryBound'],
     'execution bound': stats['slots.executionBound'],
+    ...('slots.nanothreads' in stats && { nanothreads: stats['slots.nanothreads'] }),
   }).map(([name, used], i) => [i === 0 ? 'Issue slots' : '', `${percent(used, width * cycles).padStart(6)} ${name}`]);
   const traps = stats['commit.traps'];
   const loads = `${number(stats['commit.loads'])}; ${number(stats['loadStore.forwarded'])} forwarded`;
@@ -39,14 +42,12 @@ export function describeStats(stats: Stats, { width }: CoreParams, cycles: numbe
     ['Loads', `${loads}, ${count(stats['loadStore.violations'], 'ordering violation')}`],
     ...(traps > 0 ? [['Traps', number(traps)]] : []),
     ...slots,
-    ...(reuse ? describeReuse(reuse, retired) : []),
+    ...more,
   ]);
 }
 
-function describeReuse(figures: ReuseFigures, retired: number): string[][] {
+export function describeReuse(figures: ReuseFigures, retired: number): string[][] {
   const { reused, skipped, traces, guesses, overwritten, rejected, tables, storageBits, energyJoules } = figures;
-  const section = (title: string, lines: readonly string[]): string[][] =>
-    lines.map((line, i) => [i === 0 ? title : '', line]);
   const share = (part: number): string => percent(part, retired).padStart(6);
   const guessed = guesses.right + guesses.wrong;
   const lengths = Object.entries(traces.lengths).filter(([, n]) => n > 0);

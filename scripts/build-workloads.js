@@ -1,4 +1,4 @@
-// Rebuilds workloads/NAME/NAME.elf from the C files beside it.
+// Rebuilds workloads/NAME/NAME.elf, and workloads/runtime/handlers.elf, from the C file beside each.
 //   node scripts/build-workloads.js [--check] [NAME...]
 // With --check nothing is written, and the status is 1 if a committed file differs from a fresh build.
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
@@ -11,23 +11,20 @@ const { WORKLOAD_FLAGS, compileProgram } = await import('../dist/sim/riscv/compi
 
 const WORKLOADS = fileURLToPath(new URL('../workloads', import.meta.url));
 
-function build(name) {
-  const sources = readdirSync(join(WORKLOADS, name))
-    .filter((file) => file.endsWith('.c'))
-    .sort()
-    .map((file) => join(WORKLOADS, name, file));
-  return compileProgram(sources, { flags: WORKLOAD_FLAGS, onWarnings: console.error });
-}
+/** Without .c or .elf. */
+const stemOf = (name) => join(WORKLOADS, name === 'handlers' ? 'runtime' : name, name);
+
+const build = (name) => compileProgram([`${stemOf(name)}.c`], { flags: WORKLOAD_FLAGS, onWarnings: console.error });
 
 function main(args) {
-  const all = readdirSync(WORKLOADS).filter((name) => existsSync(join(WORKLOADS, name, `${name}.c`)));
+  const all = [...readdirSync(WORKLOADS), 'handlers'].filter((name) => existsSync(`${stemOf(name)}.c`));
   const check = args.includes('--check');
   const chosen = args.filter((arg) => arg !== '--check');
   const unknown = chosen.find((name) => !all.includes(name));
   if (unknown !== undefined) throw new Error(`there is no workload named '${unknown}'. Choose from ${all.join(', ')}.`);
 
   for (const name of chosen.length > 0 ? chosen : all) {
-    const file = join(WORKLOADS, name, `${name}.elf`);
+    const file = `${stemOf(name)}.elf`;
     const built = build(name);
     if (existsSync(file) && readFileSync(file).equals(built)) {
       console.log(`${name}: up to date`);

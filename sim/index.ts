@@ -6,7 +6,7 @@ export { TestBench } from './bench/test-bench.js';
 export type { Report, Session, Traffic } from './bench/traffic.js';
 export { compiled } from './compiled/engine.js';
 export type { Jitter } from './core/bus.js';
-export { Divergence } from './core/lock-step.js';
+export { Divergence } from './core/check/divergence.js';
 export { openCore, type CoreOptions } from './core/open.js';
 export { runOnCore, type CoreRunOptions, type CoreRunResult } from './core/run.js';
 export type { Toggles } from './cosim/activity.js';

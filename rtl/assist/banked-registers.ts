@@ -34,7 +34,10 @@ const REGISTERS = 32;
 const FIRST_HIDDEN = 28;
 
 /** Whether a nanothread that writes register `index` must abort. A core can ask as early as decode. */
-export function forbiddenToNanothreads(params: Readonly<BankedRegistersParams>, index: number): boolean {
+export function forbiddenToNanothreads(
+  params: Pick<BankedRegistersParams, 'privateRegisters' | 'sharedWritable'>,
+  index: number,
+): boolean {
   return params.privateRegisters === 4 && !params.sharedWritable && index !== 0 && index < FIRST_HIDDEN;
 }
 

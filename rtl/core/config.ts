@@ -1,6 +1,8 @@
 // The parameters of the core, and its named configurations.
+import { ASSIST_RULES, PREFETCH_RULES, type AssistOptions, type PrefetchOptions } from '../assist/core/options.js';
 import { demand, type ParameterRules } from '../hdl/index.js';
-import type { TraceReuseOptions } from '../reuse/core/options.js';
+import { TRACE_REUSE_RULES, type TraceReuseOptions } from '../reuse/core/options.js';
+import { SMT_RULES, type SmtOptions } from '../threads/options.js';
 
 export interface CacheParams {
   /** Of data. 0 leaves a second or third level out. */
@@ -44,8 +46,12 @@ export interface CoreParams {
   l3: OuterCacheParams;
   /** The hardware does not depend on it: it is the delay of the test bench's RAM and devices. */
   memory: { latency: number };
-  /** Trace reuse. Without it the core has none of its logic. */
+  /** The mechanisms. The core has no logic for one that is left out. */
   reuse?: TraceReuseOptions;
+  /** It needs `prefetch`. */
+  assist?: AssistOptions;
+  prefetch?: PrefetchOptions;
+  smt?: SmtOptions;
 }
 
 const KB = 1024;
@@ -145,9 +151,46 @@ export const CORE_RULES: ParameterRules = {
   'memory.latency': { min: 1, max: 10_000 },
 };
 
-/** A group of `width` instructions moves as one, so whatever it enters must have room for it. */
+/** By each mechanism's key among the parameters. Its own module checks them. */
+export const OPTION_RULES = {
+  reuse: TRACE_REUSE_RULES,
+  assist: ASSIST_RULES,
+  prefetch: PREFETCH_RULES,
+  smt: SMT_RULES,
+} satisfies Partial<Record<keyof CoreParams, ParameterRules>>;
+
 export function requireBuildable(params: CoreParams): CoreParams {
-  const { width, window, queues } = params;
+  requireRoomForGroup(params);
+  requireContexts(params);
+  return params;
+}
+
+function requireContexts({ width, predictor, l1i, reuse, assist, prefetch, smt }: CoreParams): void {
+  demand(!assist || !!prefetch, 'a core with nanothreads has no prefetch options', 'Give it prefetch too.');
+  demand(
+    !assist || !smt,
+    'nanothreads cannot be combined with smt: each would use the same thread contexts',
+    'Choose one of them.',
+  );
+  if (!smt) return;
+  const { threads, modules, banks, decodeDepth } = smt;
+  const atMost = (name: string, value: number, limit: string, most: number): void =>
+    demand(value <= most, `${name} is ${value}, more than ${limit}, which is ${most}`, `Lower it, or raise ${limit}.`);
+  atMost('smt.modules', modules, 'smt.banks', banks);
+  atMost('smt.modules', modules, 'width', width);
+  atMost('smt.banks', banks, 'smt.threads', threads);
+  atMost('smt.decodeDepth', decodeDepth, 'width', width);
+  atMost('smt.banks', banks, 'the sets of l1i', l1i.bytes / 32 / l1i.ways);
+  atMost('smt.modules', modules, 'predictor.targets', predictor.targets);
+  demand(
+    decodeDepth === 0 || !reuse,
+    'smt.decodeDepth cannot be combined with trace reuse, which needs the whole group of one thread',
+    'Leave smt.decodeDepth at 0.',
+  );
+}
+
+/** A group of `width` instructions moves as one, so whatever it enters must have room for it. */
+function requireRoomForGroup({ width, window, queues }: CoreParams): void {
   for (const [name, size] of [
     ['window', window] as const,
     ...Object.entries(queues).map(([key, n]) => [`queues.${key}`, n] as const),
@@ -158,7 +201,25 @@ export function requireBuildable(params: CoreParams): CoreParams {
       `Raise it to ${width}, or lower width.`,
     );
   }
-  return params;
+}
+
+/** Those with registers, CSRs and traps of their own. They come first among the threads. */
+export function fullThreads({ smt }: CoreParams): number {
+  return smt?.threads ?? 1;
+}
+
+export function allThreads(params: CoreParams): number {
+  return fullThreads(params) + (params.assist?.nanothreads ?? 0);
+}
+
+/** Each program has one. Nanothreads have a second beside their program's, for handlers that it knows nothing of. */
+export function addressSpaces({ smt, assist }: CoreParams): number {
+  return smt?.threads ?? (assist ? 2 : 1);
+}
+
+/** Lines that may be on their way to the data cache. */
+export function dataMisses({ l1d, l2, prefetch }: CoreParams): number {
+  return l1d.misses + (l2.bytes === 0 ? (prefetch?.slots ?? 0) : 0);
 }
 
 /** One for each ALU and memory port, and one that the multiplier and the divider share. */

@@ -62,6 +62,28 @@ export function immediateOf(word: number): number {
   }
 }
 
+export function isCsrAccess(word: number): boolean {
+  return opcodeOf(word) === Opcode.System && (funct3Of(word) & 3) !== 0;
+}
+
+const CSR_WRITE = 1;
+const CSR_SET = 2;
+
+/** It is the field that decides, not the value of the register that it names. */
+export function writesCsr(word: number): boolean {
+  return (funct3Of(word) & 3) === CSR_WRITE || rs1Of(word) !== 0;
+}
+
+export function writesReadOnlyCsr(word: number): boolean {
+  return csrOf(word) >> 10 === 3 && writesCsr(word);
+}
+
+/** What a CSR instruction writes. */
+export function updatedCsr(word: number, old: number, operand: number): number {
+  const operation = funct3Of(word) & 3;
+  return operation === CSR_WRITE ? operand : operation === CSR_SET ? old | operand : old & ~operand;
+}
+
 export interface Control {
   branch: boolean;
   jump: boolean;

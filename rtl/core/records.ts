@@ -1,9 +1,10 @@
 // What passes between the stages of the pipeline. A PC is a word address, and an instruction in flight goes by the
 // number of its entry in the reorder buffer.
-import { bitsFor, bool, enumOf, struct, uint, vec, type Shape, type Value } from '../hdl/index.js';
+import { bitsFor, bool, enumOf, struct, uint, vec, type ReadOnly, type Shape, type Value } from '../hdl/index.js';
+import { has } from '../lib/masks.js';
 import { Ring, wrap } from '../lib/ring.js';
-import type { CoreParams } from './config.js';
-import { WordAddress } from './memory/ports.js';
+import { allThreads, type CoreParams } from './config.js';
+import { RAM_WORDS, WordAddress, isRam } from './memory/ports.js';
 
 export const Word = uint(32);
 export const RegisterNumber = uint(5);
@@ -15,6 +16,18 @@ export enum Unit {
   MulDiv,
   Load,
   Store,
+  /** It passes a memory port, but has no place in the load queue. */
+  Prefetch,
+  /** Both a load and a store. */
+  Swap,
+}
+
+/** Values of `funct3` that no load or store has, for the other work of a memory port. */
+export enum Errand {
+  /** A store that only carries its two operands to commit. */
+  Carry = 3,
+  Swap = 6,
+  Prefetch = 7,
 }
 
 export enum AluKind {
@@ -46,7 +59,7 @@ export enum Reason {
   Misprediction,
   /** The entry read memory too early. It goes too. */
   Ordering,
-  /** The entry was given a value that proved wrong. It goes too. */
+  /** The entry was given a value that proved wrong, or its thread must give way. It goes too. */
   Speculation,
   /** Commit is done with the entry, which is the oldest. It goes too. */
   Serial,
@@ -59,12 +72,29 @@ export class Records {
   readonly Entry: Shape<number>;
   /** From 0 to `width`. */
   readonly Lanes: Shape<number>;
+  /** From 0 to `window`. */
+  readonly Count: Shape<number>;
+  readonly threads: number;
+  readonly Thread: Shape<number>;
+  /** A set of them. */
+  readonly Threads: Shape<number>;
+  /** To be spread into a struct. It adds nothing in a core with one thread. */
+  readonly threadField: { thread: Shape<number> };
+  /** A nanothread's own load and store queues have this many entries each, or the main thread's if that is fewer. */
+  readonly nanothreadQueues: { loads: Ring; stores: Ring };
 
   constructor(readonly params: Readonly<CoreParams>) {
     this.loads = new Ring(params.queues.loads);
     this.stores = new Ring(params.queues.stores);
     this.Entry = uint(bitsFor(params.window - 1));
     this.Lanes = uint(bitsFor(params.width));
+    this.Count = uint(bitsFor(params.window));
+    this.threads = allThreads(params);
+    this.Thread = uint(bitsFor(this.threads - 1));
+    this.Threads = uint(this.threads);
+    this.threadField = (this.threads > 1 ? { thread: this.Thread } : {}) as { thread: Shape<number> };
+    const few = ({ size }: Ring): Ring => new Ring(Math.min(size, Math.max(params.width, 2)));
+    this.nanothreadQueues = { loads: few(this.loads), stores: few(this.stores) };
   }
 
   /** What the front end knew when it fetched an instruction. Only the front end looks inside. */
@@ -87,7 +117,26 @@ export class Records {
   }
 
   get Instruction(): Shape<Instruction> {
-    return struct({ fetched: this.Fetched, decoded: Decoded, shortcut: this.Shortcut });
+    return struct({ fetched: this.Fetched, decoded: Decoded, shortcut: this.Shortcut, ...this.threadField });
+  }
+
+  get Place(): Shape<{ valid: boolean; entry: number }> {
+    return struct({ valid: bool, entry: this.Entry });
+  }
+
+  /** Whose an entry is, and how many of that thread's are older. */
+  get Age(): Shape<{ thread: number; age: number }> {
+    return struct({ thread: this.Thread, age: this.Count });
+  }
+
+  get Room(): Shape<Room> {
+    const { Lanes } = this;
+    return struct({ entries: Lanes, alu: Lanes, mulDiv: Lanes, memory: Lanes, loads: Lanes, stores: Lanes });
+  }
+
+  /** A set of entries, 32 to a word. */
+  get Entries(): Shape<number[]> {
+    return vec(Math.ceil(this.params.window / 32), uint(Math.min(this.params.window, 32)));
   }
 
   get Operand(): Shape<Operand> {
@@ -123,7 +172,64 @@ export class Records {
   }
 
   get Squash(): Shape<Squash> {
-    return struct({ valid: bool, head: this.Entry, kept: uint(bitsFor(this.params.window)) });
+    const { Entry, Count, Thread, Entries } = this;
+    const fields: Record<string, Shape<unknown>> = this.threads > 1
+      ? { thread: Thread, doomed: Entries, survivors: Entries }
+      : { head: Entry, kept: Count };
+    return struct({ valid: bool, ...fields }) as unknown as Shape<Squash>;
+  }
+
+  /** A record has no such field in a core with one thread. */
+  threadOf(record: { readonly thread?: number }): number {
+    return this.threads > 1 ? record.thread! : 0;
+  }
+
+  /** Who holds places in the shared queues: each full thread, and all nanothreads as one. */
+  get parties(): number {
+    return this.params.assist ? 2 : this.threads;
+  }
+
+  partyOf(thread: number): number {
+    return this.params.assist ? Number(thread !== 0) : thread;
+  }
+
+  isNanothread(thread: number): boolean {
+    return this.params.assist !== undefined && thread !== 0;
+  }
+
+  /** Whether the thread may fetch from a word, and reach it through the caches. */
+  isCached(word: number, thread: number): boolean {
+    return isRam(word) || (this.isNanothread(thread) && isRam(word - RAM_WORDS));
+  }
+
+  isLoad(unit: Unit): boolean {
+    return unit === Unit.Load || this.isSwap(unit);
+  }
+
+  isStore(unit: Unit): boolean {
+    return unit === Unit.Store || this.isSwap(unit);
+  }
+
+  isSwap(unit: Unit): boolean {
+    return this.params.smt !== undefined && unit === Unit.Swap;
+  }
+
+  usesMemoryPort(unit: Unit): boolean {
+    return this.isLoad(unit) || this.isStore(unit) || (this.params.assist !== undefined && unit === Unit.Prefetch);
+  }
+
+  /** The places that instructions for these units take. */
+  needs(lanes: readonly { readonly valid: boolean; readonly unit: Unit }[]): Room {
+    const count = (test: (unit: Unit) => boolean): number =>
+      lanes.reduce((sum, { valid, unit }) => sum + Number(valid && test(unit)), 0);
+    return {
+      entries: count(() => true),
+      alu: count((unit) => unit === Unit.Alu),
+      mulDiv: count((unit) => unit === Unit.MulDiv),
+      memory: count((unit) => this.usesMemoryPort(unit)),
+      loads: count((unit) => this.isLoad(unit)),
+      stores: count((unit) => this.isStore(unit)),
+    };
   }
 
   /** How many entries in flight are older than this one. */
@@ -132,9 +238,36 @@ export class Records {
   }
 
   /** No other part of the back end knows how entries are ordered. */
-  discards({ valid, head, kept }: Squash, entry: number): boolean {
-    return valid && this.age(entry, head) >= kept;
+  discards(squash: ReadOnly<Squash>, entry: number): boolean {
+    return (
+      squash.valid && (this.threads > 1 ? holds(squash.doomed, entry) : this.age(entry, squash.head) >= squash.kept)
+    );
   }
+
+  /** Whether an entry is in flight for the thread that is being squashed, and stays. */
+  spares(squash: ReadOnly<Squash>, entry: number): boolean {
+    return this.threads > 1 ? holds(squash.survivors, entry) : !this.discards(squash, entry);
+  }
+}
+
+export function holds(entries: readonly number[], entry: number): boolean {
+  return has(entries[entry >>> 5] ?? 0, entry & 31);
+}
+
+/** Places in the window, the three issue queues, and the load and store queues. */
+export interface Room {
+  entries: number;
+  alu: number;
+  mulDiv: number;
+  memory: number;
+  loads: number;
+  stores: number;
+}
+
+export const RESOURCES = ['entries', 'alu', 'mulDiv', 'memory', 'loads', 'stores'] as const;
+
+export function fits(needs: Readonly<Room>, room: Readonly<Room>): boolean {
+  return RESOURCES.every((resource) => needs[resource] <= room[resource]);
 }
 
 export type Decoded = Value<typeof Decoded>;
@@ -164,6 +297,7 @@ export interface Instruction {
   decoded: Decoded;
   /** None in a core without shortcuts. `value` is its `result`, or the `address` of its access, or neither. */
   shortcut: { result: boolean; address: boolean; value: number }[];
+  thread?: number;
 }
 
 /** A source register: its value, or else the entry that will produce it. */
@@ -173,16 +307,18 @@ export interface Operand {
   value: number;
 }
 
-/** `register` as it stands after the `older` lanes of a group, given how it stood `before` them. */
+/** `register` as it stands after the `older` lanes of a group, given how it stood `before` them. In a group that mixes threads, it is `thread`'s. */
 export function afterLanes(
   before: Operand,
   register: number,
   older: readonly { instruction: Instruction; entry: number }[],
+  thread?: number,
 ): Operand {
   let { ready, producer, value } = before;
   for (const { instruction, entry } of older) {
     const { fetched, decoded, shortcut } = instruction;
     if (!fetched.valid || decoded.rd !== register || register === 0) continue;
+    if (thread !== undefined && instruction.thread !== thread) continue;
     producer = entry;
     ready = shortcut.some(({ result }) => result);
     value = shortcut[0]?.value ?? value;
@@ -231,9 +367,14 @@ export interface Complaint {
   pc: number;
 }
 
-/** In this cycle, all but the `kept` oldest entries are discarded. */
+/** The entries that are discarded in this cycle. Ask `Records` about it, since it has only half of these fields. */
 export interface Squash {
   valid: boolean;
+  /** With one thread: all but the `kept` oldest. */
   head: number;
   kept: number;
+  /** With several: whose they are, and which of that thread's entries go and stay. */
+  thread: number;
+  doomed: number[];
+  survivors: number[];
 }

@@ -5,7 +5,7 @@ import { Module, bitsFor, bool, input, reg, stat, uint } from '../hdl/index.js';
  *
  * Latency and flush: none.
  */
-export class Slots extends Module<{ width: number }> {
+export class Slots extends Module<{ width: number; assisted: boolean }> {
   /** Instructions at renaming, and whether they go. */
   readonly offered = input(uint(bitsFor(this.params.width)));
   readonly goes = input(bool);
@@ -13,6 +13,8 @@ export class Slots extends Module<{ width: number }> {
   readonly fetchMisses = input(bool);
   /** The oldest instruction is an access that has not finished, or the store queue is full. */
   readonly waitsForMemory = input(bool);
+  /** What goes is a nanothread's, or the main thread is waiting for one. */
+  readonly lent = this.params.assisted ? input(bool) : undefined;
 
   /** Since the last dispatch. */
   private readonly squashed = reg(bool);
@@ -24,6 +26,7 @@ export class Slots extends Module<{ width: number }> {
   private readonly fetchShort = stat();
   private readonly memoryBound = stat();
   private readonly executionBound = stat();
+  private readonly nanothreads = this.lent && stat();
 
   override clock(): void {
     const { width } = this.params;
@@ -31,7 +34,8 @@ export class Slots extends Module<{ width: number }> {
     this.squashed.next = this.squashing.value || (this.squashed.value && !goes);
     this.missed.next = !this.squashing.value && (this.fetchMisses.value || (this.missed.value && !goes));
 
-    if (goes) {
+    if (this.lent?.value) this.nanothreads!.add(width);
+    else if (goes) {
       this.dispatched.add(this.offered.value);
       this.fetchShort.add(width - this.offered.value);
     } else if (this.squashing.value) this.recovering.add(width);

@@ -1,104 +1,182 @@
-// All that surrounds a core while it runs a program. It sees only ports, so it serves every engine.
+// All that surrounds a core while it runs programs. It sees only ports, so it serves every engine.
 import type { CoreParams } from '../../rtl/core/config.js';
-import { inRam } from '../riscv/memory-map.js';
+import { Refusal } from '../../rtl/hdl/errors.js';
 import { Platform } from '../riscv/platform.js';
 import type { Program } from '../riscv/program.js';
 import { Bus, type Jitter } from './bus.js';
-import { History } from './history.js';
-import { LockStep } from './lock-step.js';
-import type { CoreInputs, CoreOutputs, Retired } from './ports.js';
-import { Watchdog, type CsrReader } from './watchdog.js';
+import { Checker } from './check/checker.js';
+import { Guest } from './guest.js';
+import { assistanceFor, type Assistance, type HandlerChoice } from './handlers.js';
+import type { CoreInputs, CoreOutputs, GuestInputs, Request, Retired } from './ports.js';
+import type { CsrReader } from './watchdog.js';
 
-export interface BenchOptions {
+export interface BenchOptions extends HandlerChoice {
   /** Compares every retirement, store and device access with the instruction-set model. */
   readonly check?: boolean;
   readonly jitter?: Jitter;
-  readonly onConsole?: (byte: number) => void;
+  readonly onConsole?: (byte: number, program: number) => void;
   /** Is shown each retirement and trap, with its cycle. It slows a run as `check` does. */
   readonly onRetirement?: (record: Retired, cycle: number) => void;
 }
 
-/** A store queue's worth of misses, each of which evicts a line from every level, takes less; so does `fence.i`. */
-function hangLimit({ l1i, l1d }: CoreParams, latency: number): number {
-  return 20_000 + 200 * latency + l1i.bytes / 8 + l1d.bytes;
+const ABSENT: GuestInputs = {
+  present: false,
+  bootPc: 0,
+  hostWord: { valid: false, word: 0 },
+  timerInterrupt: false,
+  softwareInterrupt: false,
+};
+
+export function requireContexts(programs: number, { smt }: CoreParams): void {
+  if (programs <= (smt?.threads ?? 1)) return;
+  const cure = !smt
+    ? 'Add --with smt, or run one at a time.'
+    : programs <= 8
+      ? `Add --set smt.threads=${programs}.`
+      : 'Run at most 8.';
+  const contexts = smt ? `${smt.threads} thread contexts` : 'one thread';
+  throw new Refusal(`there are ${programs} programs, but the core has ${contexts}`, { cure });
 }
 
 /**
- * Whatever drives the core advances `platform.cycle`. It calls `drive()` in each cycle from `nextChange` on, and
- * `observe()` in each cycle with a bus request, a trap, or the start of sleep; while `wantsRetirements`, also in each
- * with a retirement or a store. `observe()` throws a `SimulationError` if the run goes wrong.
+ * Whatever drives the core advances `cycle`. It calls `drive()` in each cycle from `nextChange` on, and `observe()` in
+ * each cycle with a bus request, a trap, or the start of sleep; while `wantsRetirements`, also in each with a
+ * retirement, a store, or news of nanothreads. `observe()` throws a `SimulationError` if the run goes wrong.
  */
 export class Bench {
-  readonly platform: Platform;
-  readonly watchdog: Watchdog;
-  readonly history: History;
-  readonly lockStep: LockStep | undefined;
+  /** By address space. */
+  readonly guests: readonly Guest[];
+  readonly checker: Checker | undefined;
   /** The first cycle for which `drive()` may give other inputs. */
   nextChange = 0;
-  /** Whether the store that ends the program has retired. */
+  /** Whether every program has ended. */
   finished = false;
-  /** Set to have `watchdog.pc` exact from now on. */
+  /** Set to have each watchdog's `pc` exact from now on. */
   attentive = false;
+  /** The program that was last attended to, and so the one that an error is about. */
+  current: Guest;
   private readonly bus: Bus;
-  private readonly hostWord: CoreInputs['hostWord'];
+  private readonly assistance: Assistance;
   private readonly onRetirement: BenchOptions['onRetirement'];
 
   /** With `check` the instruction-set model knows the CSRs. Without it, messages need `csr` to read the core's. */
-  constructor(program: Program, params: CoreParams, options: BenchOptions, csr?: CsrReader) {
-    const { tohost = 0 } = program;
-    const { memory } = params;
-    this.platform = new Platform(program, options);
-    this.bus = new Bus(this.platform, memory.latency, options.jitter);
-    this.history = new History(program);
-    this.lockStep = options.check ? new LockStep(this.platform) : undefined;
-    const patience = hangLimit(params, memory.latency + (options.jitter?.delay ?? 0));
-    this.watchdog = new Watchdog(this.platform, patience, csr ?? ((number) => this.lockStep?.hart.csr(number) ?? 0));
-    this.hostWord = { valid: inRam(tohost), word: tohost >>> 2 };
+  constructor(
+    programs: readonly Program[],
+    private readonly params: CoreParams,
+    options: BenchOptions,
+    csr: CsrReader = (number, thread) => this.checker?.threads[thread].hart.csr(number) ?? 0,
+  ) {
+    requireContexts(programs.length, params);
+    const { onConsole, jitter } = options;
+    const { latency } = params.memory;
+    this.guests = programs.map(
+      (program, space) =>
+        new Guest(program, params, latency + (jitter?.delay ?? 0), (byte) => onConsole?.(byte, space), csr),
+    );
+    this.current = this.guests[0];
+    this.assistance = assistanceFor(programs[0], params, options);
+    const platforms = this.guests.map(({ platform }) => platform);
+    this.bus = new Bus(
+      params.assist ? [...platforms, new Platform(this.assistance.program)] : platforms,
+      latency,
+      jitter,
+    );
+    this.checker = options.check ? new Checker(platforms, params, this.assistance) : undefined;
     this.onRetirement = options.onRetirement;
+  }
+
+  get cycle(): number {
+    return this.guests[0].platform.cycle;
+  }
+
+  set cycle(cycle: number) {
+    for (const { platform } of this.guests) platform.cycle = cycle;
   }
 
   /** Whether it is shown every retirement, and so has a history to tell. */
   get seesAll(): boolean {
-    return this.lockStep !== undefined || this.onRetirement !== undefined;
+    return this.checker !== undefined || this.onRetirement !== undefined;
   }
 
   get wantsRetirements(): boolean {
-    return this.seesAll || this.attentive || this.watchdog.wantsRetirement || this.platform.exitCode !== undefined;
+    return this.seesAll || this.attentive || this.guests.some((guest) => guest.wantsRetirements);
+  }
+
+  get anyAsleep(): boolean {
+    return this.guests.some(({ watchdog }) => watchdog.asleep);
+  }
+
+  /** Asks each program for a sign of life. */
+  listen(): void {
+    for (const { watchdog } of this.guests) watchdog.listen();
+  }
+
+  /** Throws if a program is stuck. */
+  inspect(): void {
+    this.guests.forEach((guest, space) => !guest.finished && (this.current = guest).watchdog.inspect(space));
   }
 
   drive(): CoreInputs {
-    const { platform, bus } = this;
-    const { timerPending, softwarePending } = platform;
+    const { guests, bus, params } = this;
     bus.advance();
-    this.lockStep?.interrupts.driven(softwarePending, timerPending);
-    this.nextChange = Math.min(bus.nextChange, timerPending ? Infinity : platform.clint.timerDue);
-    return {
-      bootPc: platform.program.entry,
-      hostWord: this.hostWord,
-      timerInterrupt: timerPending,
-      softwareInterrupt: softwarePending,
+    this.nextChange = bus.nextChange;
+    guests.forEach(({ platform: { timerPending, softwarePending, clint } }, space) => {
+      this.checker?.threads[space].interrupts.driven(softwarePending, timerPending);
+      if (!timerPending) this.nextChange = Math.min(this.nextChange, clint.timerDue);
+    });
+    const { bootPc, hostWord, timerInterrupt, softwareInterrupt } = guests[0].inputs;
+    const inputs = {
+      bootPc,
+      hostWord,
+      timerInterrupt,
+      softwareInterrupt,
       busReady: bus.ready,
       busResponse: bus.response,
     };
+    if (params.assist) return Object.assign(inputs, { bootAssist: this.assistance.settings });
+    if (!params.smt) return inputs;
+    return Object.assign(inputs, {
+      guests: Array.from({ length: params.smt.threads - 1 }, (_, i) => guests[i + 1]?.inputs ?? ABSENT),
+      ended: guests.reduce((mask, { finished }, space) => mask | (Number(finished) << space), 0),
+    });
   }
 
-  observe({ busRequest, retired, stored, asleep }: CoreOutputs): void {
-    const { platform, bus, lockStep, watchdog } = this;
-    const { cycle } = platform;
-    for (let i = 0; i < retired.length && retired[i].valid; i++) {
-      this.history.add(retired[i], cycle);
-      lockStep?.retired(retired[i]);
-      watchdog.retired(retired[i]);
-      this.onRetirement?.(retired[i], cycle);
-      this.finished = platform.exitCode !== undefined;
+  observe({ busRequest, retired, stored, asleep, assisted }: CoreOutputs): void {
+    const { guests, checker } = this;
+    if (assisted?.valid) checker?.assisted(assisted);
+    for (let i = 0; i < retired.length && retired[i].valid; i++) this.retired(retired[i]);
+    if (stored.valid) checker?.stored(stored);
+    for (let space = 0; space < guests.length; space++) {
+      const { watchdog } = guests[space];
+      const sleeps = ((asleep >> space) & 1) !== 0;
+      const isShown = (retired[0].space ?? retired[0].thread ?? 0) === space;
+      if (sleeps && !watchdog.asleep) watchdog.fallsAsleep(isShown ? retired[0].pc : watchdog.pc);
+      else if (!sleeps && watchdog.asleep) watchdog.wakes();
     }
-    if (stored.valid) lockStep?.stored(stored);
-    if (asleep && !watchdog.asleep) watchdog.fallsAsleep(retired[0].pc);
-    else if (!asleep && watchdog.asleep) watchdog.wakes();
-    if (!busRequest.valid || !bus.ready) return;
-    const access = bus.take(busRequest);
-    if (access) lockStep?.accessed(access);
+    if (busRequest.valid && this.bus.ready) this.take(busRequest);
+  }
+
+  private retired(record: Retired): void {
+    const { cycle } = this;
+    const guest = (this.current = this.guests[record.space ?? 0]);
+    guest.history.add(record, cycle);
+    this.checker?.retired(record);
+    this.onRetirement?.(record, cycle);
+    if (guest.finished) return;
+    guest.retired(record, this.params.assist !== undefined && record.thread !== 0);
+    if (!guest.finished) return;
+    this.finished = this.guests.every(({ finished }) => finished);
+    this.nextChange = Math.min(this.nextChange, cycle + 1);
+  }
+
+  private take(request: Request): void {
+    const access = this.bus.take(request);
+    const { space = 0, thread = 0 } = request;
+    if (access) {
+      this.guests[space].accessor = thread;
+      this.checker?.accessed(access, thread);
+    }
     // A store to the CLINT shows on the interrupt lines in the next cycle.
-    this.nextChange = Math.min(this.nextChange, access ? cycle + 1 : bus.nextChange);
+    this.nextChange = Math.min(this.nextChange, access ? this.cycle + 1 : this.bus.nextChange);
   }
 }

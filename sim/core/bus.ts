@@ -38,7 +38,8 @@ export class Bus {
   private readyUntil: number;
 
   constructor(
-    private readonly platform: Platform,
+    /** By address space. The first keeps the time. */
+    private readonly platforms: readonly Platform[],
     private readonly latency: number,
     private readonly jitter?: Jitter,
   ) {
@@ -46,16 +47,19 @@ export class Bus {
     this.readyUntil = jitter?.stall ? 0 : Infinity;
   }
 
+  private get cycle(): number {
+    return this.platforms[0].cycle;
+  }
+
   /** The first cycle after this one in which `ready` or `response` may differ, unless a request comes. */
   get nextChange(): number {
-    if (this.response.valid) return this.platform.cycle + 1;
+    if (this.response.valid) return this.cycle + 1;
     return Math.min(this.readyUntil, this.pending.length > 0 ? this.pending[0].due : Infinity);
   }
 
   /** Sets `ready` and `response` for the platform's cycle. */
   advance(): void {
-    const { cycle } = this.platform;
-    const { pending, random } = this;
+    const { cycle, pending, random } = this;
     this.response = pending.length > 0 && pending[0].due <= cycle ? pending.shift()!.response : SILENCE;
     if (cycle < this.readyUntil) return;
     this.ready = !random.chance(this.jitter!.stall);
@@ -64,22 +68,23 @@ export class Bus {
 
   /** Carries a request out. Tells what it did, if it was for a device. */
   take(request: Request): DeviceAccess | undefined {
-    const { command, address } = request;
-    if (command === BusCommand.Load || command === BusCommand.Store) return this.accessDevice(request);
+    const { command, address, space = 0 } = request;
+    const platform = this.platforms[space];
+    if (!platform) throw this.misuse(`asks for address space ${space}, which has no program`);
+    if (command === BusCommand.Load || command === BusCommand.Store) return this.accessDevice(platform, request);
     if (!inRam(address) || address % LINE_BYTES !== 0) throw this.misuse(`asks for ${hex(address)}, no line of RAM`);
-    if (command === BusCommand.WriteLine) this.writeLine(request);
-    else this.answer(request, false, this.readLine(address));
+    if (command === BusCommand.WriteLine) this.writeLine(platform, request);
+    else this.answer(request, false, this.readLine(platform, address));
     return undefined;
   }
 
-  private readLine(address: number): number[] {
+  private readLine({ ram }: Platform, address: number): number[] {
     const line = new Array<number>(LINE_WORDS);
-    for (let i = 0; i < LINE_WORDS; i++) line[i] = this.platform.ram.getUint32(address - RAM_BASE + 4 * i, true);
+    for (let i = 0; i < LINE_WORDS; i++) line[i] = ram.getUint32(address - RAM_BASE + 4 * i, true);
     return line;
   }
 
-  private writeLine({ address, data }: Request): void {
-    const { ram, program } = this.platform;
+  private writeLine({ ram, program }: Platform, { address, data }: Request): void {
     for (let i = 0, at = address; i < LINE_WORDS; i++, at += 4) {
       // The core reaches `tohost` past its caches, so their copy of that word is stale.
       if (program.tohost === undefined || at >>> 2 !== program.tohost >>> 2)
@@ -87,24 +92,24 @@ export class Bus {
     }
   }
 
-  private accessDevice(request: Request): DeviceAccess {
+  private accessDevice(platform: Platform, request: Request): DeviceAccess {
     const { address } = request;
     const size = (1 << request.size) as AccessSize;
     if (size > 4 || address % size !== 0) throw this.misuse(`asks for ${size} bytes at ${hex(address)}`);
     if (request.command === BusCommand.Store) {
       const data = (request.data[0] & (-1 >>> (32 - 8 * size))) >>> 0;
-      const fault = !this.platform.store(address, size, data);
+      const fault = !platform.store(address, size, data);
       this.answer(request, fault, EMPTY);
       return { store: true, address, size, data, fault };
     }
-    const data = this.platform.load(address, size);
+    const data = platform.load(address, size);
     this.answer(request, data === undefined, EMPTY.with(0, data ?? 0));
     return { store: false, address, size, data: data ?? 0, fault: data === undefined };
   }
 
   private answer({ tag }: Request, fault: boolean, data: number[]): void {
     const { pending, jitter } = this;
-    let due = this.platform.cycle + this.latency + (jitter ? this.random.between(0, jitter.delay) : 0);
+    let due = this.cycle + this.latency + (jitter ? this.random.between(0, jitter.delay) : 0);
     let place = 0;
     for (const other of pending) {
       if (other.response.tag === tag) throw this.misuse(`uses the tag ${tag} again before its response`);
@@ -115,6 +120,6 @@ export class Bus {
   }
 
   private misuse(what: string): SimulationError {
-    return new SimulationError(`cycle ${this.platform.cycle}: the core breaks the bus protocol: it ${what}`);
+    return new SimulationError(`cycle ${this.cycle}: the core breaks the bus protocol: it ${what}`);
   }
 }

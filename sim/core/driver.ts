@@ -18,6 +18,7 @@ export class Driver {
   private readonly read: (frame: Uint32Array) => CoreOutputs;
   /** The outputs that the bench must be shown, when they are set. */
   private readonly wake: () => readonly Column[];
+  private readonly everything: readonly Column[];
   /** Makes up to `cycles` edges, but stops with `outputs` fresh ahead of one at which a `wake` column is set. */
   private readonly hold: (cycles: number, wake: readonly Column[]) => number;
 
@@ -32,10 +33,11 @@ export class Driver {
     this.write = writerOf(byName(inputs));
     this.read = readerOf(byName(outputs)) as typeof this.read;
     const few = matching(/^(busRequest\.valid|retired\[\d+\]\.trapped|asleep)$/);
-    const many = matching(/^(busRequest\.valid|retired\[0\]\.valid|stored\.valid|asleep)$/);
+    const many = matching(/^(busRequest\.valid|retired\[0\]\.valid|stored\.valid|assisted\.valid|asleep)$/);
+    this.everything = many;
     // Sleep ends with the retirement of its `wfi`.
     const whileAsleep = many.filter(({ path }) => path !== 'asleep');
-    this.wake = () => (bench.watchdog.asleep ? whileAsleep : bench.wantsRetirements ? many : few);
+    this.wake = () => (bench.anyAsleep ? whileAsleep : bench.wantsRetirements ? many : few);
     if (model instanceof CompiledModel) {
       this.outputs = new Uint32Array(model.words.buffer, model.program.outputs.address, outputs.length);
       this.hold = (cycles, wake) => model.hold(cycles, wake);
@@ -53,22 +55,24 @@ export class Driver {
     };
   }
 
-  /** Runs until the program has finished or the platform's cycle is `end`. */
+  /** Runs until the program has finished or the bench's cycle is `end`. */
   run(end: number): void {
     const { bench, model } = this;
-    const { platform } = bench;
-    while (platform.cycle < end && !bench.finished) {
-      if (platform.cycle >= bench.nextChange) {
+    // While one program sleeps, only this shows that another has begun to.
+    let looks = bench.anyAsleep;
+    while (bench.cycle < end && !bench.finished) {
+      if (bench.cycle >= bench.nextChange) {
         this.write(bench.drive(), this.inputs);
         model.apply(this.inputs);
       }
-      const quiet = Math.min(end, bench.nextChange) - platform.cycle;
-      const made = this.hold(quiet, this.wake());
-      platform.cycle += made;
+      const quiet = Math.min(end, bench.nextChange) - bench.cycle;
+      const made = this.hold(quiet, looks ? this.everything : this.wake());
+      looks = false;
+      bench.cycle += made;
       if (made === quiet) continue;
       bench.observe(this.read(this.outputs));
       model.tick();
-      platform.cycle++;
+      bench.cycle++;
     }
   }
 }

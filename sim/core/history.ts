@@ -7,8 +7,12 @@ import type { Retired } from './ports.js';
 
 const KEPT = 16;
 
+/** Why a nanothread is aborted once the main thread has lost patience. */
+export const OVERDUE = 24;
+
 /** `LoadFault` as `load fault`. */
 export function nameOfCause(cause: number): string {
+  if (cause === OVERDUE) return 'overdue';
   return Cause[cause]?.replace(/(?<=.)[A-Z]/g, ' $&').toLowerCase() ?? `cause ${hex(cause)}`;
 }
 
@@ -17,7 +21,10 @@ export class History {
   private readonly cycles = new Float64Array(KEPT);
   private count = 0;
 
-  constructor(private readonly program: Program) {}
+  constructor(
+    private readonly program: Program,
+    private readonly namesThreads: boolean,
+  ) {}
 
   add(record: Retired, cycle: number): void {
     const at = this.count++ % KEPT;
@@ -28,9 +35,11 @@ export class History {
   /** A table, oldest first; nothing if nothing has retired. */
   lines(): string[] {
     if (this.count === 0) return [];
-    const rows = [['cycle', 'pc', '', 'instruction', '', 'result']];
+    const rows = [['cycle', ...(this.namesThreads ? ['thread'] : []), 'pc', '', 'instruction', '', 'result']];
     for (let i = Math.max(0, this.count - KEPT); i < this.count; i++) {
-      rows.push([String(this.cycles[i % KEPT]), ...this.cells(this.records[i % KEPT])]);
+      const record = this.records[i % KEPT];
+      const thread = this.namesThreads ? [String(record.thread)] : [];
+      rows.push([String(this.cycles[i % KEPT]), ...thread, ...this.cells(record)]);
     }
     const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
     const pad = (cell: string, column: number): string =>

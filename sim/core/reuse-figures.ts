@@ -105,7 +105,7 @@ export function reuseFigures(core: Module<CoreParams>, stats: Stats): ReuseFigur
       ]),
     ),
     storageBits: memories
-      .filter(({ path }) => path.startsWith('reuse.unit.'))
+      .filter(({ path }) => /^reuse\[\d+\]\.unit\./.test(path))
       .reduce((sum, { depth, shape }) => sum + depth * shape.width, 0),
     accesses,
     energyJoules: energyOf(accesses),

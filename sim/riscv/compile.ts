@@ -32,6 +32,8 @@ const DEFAULT_FLAGS = [
   '-misa-spec=2.2',
   // So that the linker's errors have line numbers.
   '-g',
+  // For nanothreads.h and threads.h.
+  ...['-idirafter', RUNTIME],
 ];
 
 const CURES: readonly (readonly [symptom: RegExp, cure: string])[] = [

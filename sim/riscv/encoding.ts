@@ -2,10 +2,12 @@
 
 export const OPCODE = {
   load: 0x03,
+  custom0: 0x0b,
   miscMem: 0x0f,
   opImm: 0x13,
   auipc: 0x17,
   store: 0x23,
+  custom1: 0x2b,
   op: 0x33,
   lui: 0x37,
   branch: 0x63,

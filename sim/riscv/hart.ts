@@ -57,6 +57,10 @@ export class Hart {
     return this.interpreter.pc >>> 0;
   }
 
+  set pc(address: number) {
+    this.interpreter.pc = address | 0;
+  }
+
   /** How many have retired. One that traps does not count. */
   get instructions(): number {
     return this.csrs.retired;
@@ -117,22 +121,29 @@ export class Hart {
 
   /** Takes an interrupt before the next instruction, whether or not it is pending and enabled. */
   interrupt(cause: Interrupt): Retirement {
+    return { ...this.raise(cause, 0), instruction: 0 };
+  }
+
+  /** For an instruction that the caller models: has it trap. */
+  raise(cause: Cause, value: number): Retirement {
+    const blank = this.blankRecord();
+    this.takeTrap(cause, value);
+    return { ...blank, nextPc: this.pc, trap: this.trap };
+  }
+
+  /** For an instruction that the caller models: retires it with this result. The caller makes its access. */
+  complete(rd = 0, value = 0, memory?: MemoryAccess): Retirement {
+    const blank = this.blankRecord();
+    this.setRegister(rd, value);
+    this.retire();
+    return { ...blank, nextPc: this.pc, rd, rdValue: this.register(rd), memory };
+  }
+
+  private blankRecord(): Retirement {
     const { pc } = this;
-    this.takeTrap(cause, 0);
-    return {
-      pc,
-      instruction: 0,
-      nextPc: this.pc,
-      rs1: 0,
-      rs1Value: 0,
-      rs2: 0,
-      rs2Value: 0,
-      rd: 0,
-      rdValue: 0,
-      memory: undefined,
-      trap: this.trap,
-      volatile: false,
-    };
+    const registers = { rs1: 0, rs1Value: 0, rs2: 0, rs2Value: 0, rd: 0, rdValue: 0 };
+    const instruction = this.platform.peek(pc) ?? 0;
+    return { pc, instruction, nextPc: pc, ...registers, memory: undefined, trap: undefined, volatile: false };
   }
 
   private get interruptCycle(): number {

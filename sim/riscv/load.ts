@@ -57,11 +57,30 @@ export function loadProgram(what: string | readonly string[], options?: CompileO
   return parseElf(readProgramFile(nameOrPath), nameOrPath);
 }
 
+/**
+ * Each workload or ELF file is a program, and so are all the source files together. Where each of those has a `main`,
+ * each is a program.
+ */
+export function loadPrograms(names: readonly string[], options?: CompileOptions): Program[] {
+  const sources = names.filter(isSource);
+  if (sources.length < 2) return names.map((name) => loadProgram(name, options));
+  try {
+    const linked = loadProgram(sources, options);
+    const first = names.findIndex(isSource);
+    return names.flatMap((name, i) => (i === first ? [linked] : isSource(name) ? [] : [loadProgram(name, options)]));
+  } catch (error) {
+    if (!(error instanceof Refusal) || !error.message.includes("multiple definition of `main'")) throw error;
+    return names.map((name) => loadProgram(name, options));
+  }
+}
+
 function loadSources(paths: readonly string[], options?: CompileOptions): Program {
   const other = paths.find((path) => !isSource(path));
   if (other !== undefined) {
     throw new Refusal(`'${other}' is not a .c, .S or .s file, and only those can be given together`, {
-      cure: other.endsWith('.h') ? 'Leave headers out: #include finds them.' : `${CURE} A program takes no arguments.`,
+      cure: other.endsWith('.h')
+        ? 'Leave headers out: #include finds them.'
+        : `${CURE} A program takes no arguments; several run side by side --with smt.`,
     });
   }
   // The compiler words a missing file less clearly, and would wait for ever on a pipe.

@@ -32,6 +32,7 @@ export interface Trap {
 const ATOMIC_OPCODE = 0x2f;
 const FLOAT_OPCODES = [0x07, 0x27, 0x43, 0x47, 0x4b, 0x4f, 0x53];
 const FLOAT_CSRS = [1, 2, 3];
+const ASSIST_CSRS = [0x800, 0x801, 0x802, 0xcc0, 0xcc1, 0xcc2, 0xcc3];
 
 const SET_MTVEC = 'Point mtvec at a trap handler first.';
 const CHECK_POINTER = 'Look for a bad pointer: the address is not RAM, nor a device that takes this size of access.';
@@ -48,6 +49,13 @@ function explainIllegal(word: number): [what: string, cure: string] {
   if (FLOAT_OPCODES.includes(opcode) || (isCsr && FLOAT_CSRS.includes(csrOf(word)))) {
     return [`${what} (a floating-point instruction)`, REBUILD];
   }
+  const isAssist = isCsr && ASSIST_CSRS.includes(csrOf(word));
+  if (opcode === OPCODE.custom0 || isAssist) {
+    const cure =
+      'Run it on a core --with nanothreads. There, only a nanothread may use nrett, and 0xcc0 to 0xcc3 are read-only.';
+    return [`${what} (one of assisted execution, or near it)`, cure];
+  }
+  if (opcode === OPCODE.custom1) return [`${what} (one of multithreading, or near it)`, 'Run it on a core --with smt.'];
   if (isCsr) return [`${what} (CSR 0x${csrOf(word).toString(16)} is absent or read-only)`, SET_MTVEC];
   return [what, REBUILD];
 }

@@ -117,7 +117,8 @@ test('a program takes the same cycles however the core is driven, and the issue 
   expect(await runOnCore(core, program, { check: true })).toEqual(plain);
   const traffic = () => programSession(program, core.params) as any;
   const followed = await simulate(core, { engine: 'compiled', traffic, cycles: Infinity });
-  expect(followed).toMatchObject({ cycles: plain.cycles, stats: plain.stats, report: { exitCode: 0 } });
+  expect(followed).toMatchObject({ cycles: plain.cycles, report: { exitCode: 0 } });
+  expect(Object.values(followed.stats)).toEqual(Object.values(plain.stats));
   const slots = Object.entries(plain.stats).filter(([name]) => name.startsWith('slots.'));
   expect(slots.reduce((sum, [, n]) => sum + n, 0)).toBe(plain.cycles);
 

@@ -30,7 +30,7 @@ async function runWith({ inputs, outputs }: Fault) {
     }
   }
   for (let seed = 1; seed <= 12; seed++) {
-    const bench = new Broken(randomProgram(seed, { latency: 10, rounds: 1 }), core.params, { check: true });
+    const bench = new Broken([randomProgram(seed, { latency: 10, rounds: 1 })], core.params, { check: true });
     new Driver(core, await startModel('compiled', core), bench).run(100_000);
     expect(bench.finished).toBe(true);
   }

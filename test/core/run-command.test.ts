@@ -51,7 +51,7 @@ test.each([
   ['seven.elf --core bse', /no core 'bse'.*Did you mean base/s],
   ['seven.elf --with rsst', /no mechanism 'rsst'.*Did you mean rst/s],
   ['seven.elf --with dtm,rst', /dtm cannot be combined with rst.*Choose one/s],
-  ['seven.elf --set reuse.inputs=3', /for trace reuse, which is off.*Add --with/s],
+  ['seven.elf --set reuse.inputs=3', /for a mechanism that is off.*Add --with/s],
   ['seven.elf --with rst --set reuse.preset=finl', /no preset 'finl'.*Did you mean final/s],
   ['seven.elf --with rst --set reuse.outputs=9', /reuse.outputs .* out of range/],
   ['seven.elf --set widht=2', /no parameter widht.*Did you mean width/s],

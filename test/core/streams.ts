@@ -1,7 +1,7 @@
 // Random instruction streams on a core, in lock step, with a count of the events that they were meant to cause.
 import { expect } from 'vitest';
 import { formatDiagnostic } from '../../gen/diagnostics.js';
-import { randomProgram } from '../../sim/core/random/program.js';
+import { randomPrograms } from '../../sim/core/random/streams.js';
 import { Random, openCore, runOnCore, type CoreOptions, type CoreRunResult } from '../../sim/index.js';
 import { Cause } from '../../sim/riscv/index.js';
 
@@ -62,7 +62,7 @@ function kindOf({ instruction, trapped, value }): string | undefined {
 }
 
 /** Runs the programs of successive seeds until they have retired `instructions`. Every other one meets a jittery bus. */
-export async function runStreams(options: CoreOptions, firstSeed: number, instructions: number) {
+export async function runStreams(options: CoreOptions, firstSeed: number, instructions: number, mode?: number) {
   const core = await openCore(options);
   const { latency } = core.params.memory;
   const events: Record<string, number> = { 'commit.instructions': 0 };
@@ -72,7 +72,7 @@ export async function runStreams(options: CoreOptions, firstSeed: number, instru
     const delay = random.pick([0, 3, 2 * latency + 8]);
     const result = await runOnCore(
       core,
-      randomProgram(seed, { latency: latency + delay, rounds: 3, steady: !!core.params.reuse }),
+      randomPrograms(seed, core.params, { latency: latency + delay, rounds: 3, mode }),
       {
         check: true,
         jitter: seed % 2 === 0 ? undefined : { seed, stall: random.pick([0, 0.3, 0.7]), delay },

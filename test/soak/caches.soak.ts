@@ -17,6 +17,10 @@ function randomShape(random: Random): MemoryParams {
   const levels = random.between(1, 3);
   const [width, memoryPorts] = [random.pick([1, 2, 4, 8]), random.between(1, 4)];
   return {
+    spaces: 1,
+    prefetchSlots: 1,
+    modules: 1,
+    banks: 1,
     width,
     memoryPorts,
     l1i: cache(...size()),

@@ -1,13 +1,13 @@
 import { Module, bool, input, output, stat, struct, vec, wire } from '../../hdl/index.js';
-import { countWhere } from '../../lib/masks.js';
+import { indices } from '../../lib/masks.js';
 import type { CoreParams } from '../config.js';
 import { trainingShape } from '../front/ports.js';
 import { controlOf } from '../isa.js';
-import { Reason, Records, RegisterNumber, Unit, Word } from '../records.js';
+import { Reason, Records, RegisterNumber, Word } from '../records.js';
 import { Retirement } from '../retirement.js';
 import { Retiring } from './csr-file.js';
+import { Verdict } from './plan.js';
 import { oldestShape } from './reorder-buffer.js';
-import { Verdict } from './system-unit.js';
 
 /**
  * Retires the oldest instructions, in order, once they are done. One that the system unit claims retires alone, and
@@ -23,6 +23,11 @@ export class Commit extends Module<CoreParams> {
   readonly recovering = input(bool);
   readonly claimed = input(bool);
   readonly verdict = input(Verdict);
+  /** With several threads: whose `oldest` is, and how many of them may leave at most. */
+  readonly turn =
+    this.records.threads > 1 ? input(struct({ thread: this.records.Thread, most: this.records.Lanes })) : undefined;
+  /** The oldest is a `tswap` that leaves now, alone; or it is discarded, to be fetched again later. */
+  readonly special = this.turn && input(struct({ swaps: bool, yields: bool }));
 
   private readonly instructions = stat();
   private readonly branches = stat();
@@ -32,12 +37,15 @@ export class Commit extends Module<CoreParams> {
   private readonly loads = stat();
   private readonly stores = stat();
   private readonly traps = stat();
+  /** Those of a nanothread are in none of the counts above. */
+  private readonly byThread = this.turn && indices(this.records.threads).map(() => stat());
 
   private readonly leaving = wire(vec(this.params.width, bool), () => {
     let going = !this.recovering.value && !this.claimed.value;
-    return this.oldest.value.map(({ valid, done, deferred, inFlight }) => {
-      going &&= valid && done && !deferred && !inFlight.serial;
-      return going;
+    return this.oldest.value.map(({ valid, done, deferred, inFlight }, lane) => {
+      going &&= valid && done && !deferred && !inFlight.serial && !this.records.isSwap(inFlight.unit);
+      going &&= lane < (this.turn?.value.most ?? this.params.width);
+      return going || (lane === 0 && (this.special?.value.swaps ?? false));
     });
   });
 
@@ -45,13 +53,9 @@ export class Commit extends Module<CoreParams> {
   readonly counts = output(
     struct({ entries: this.records.Lanes, loads: this.records.Lanes, stores: this.records.Lanes }),
     () => {
-      const of = (unit: Unit): number =>
-        countWhere(this.leaving.value, (leaves, lane) => leaves && this.oldest.value[lane].inFlight.unit === unit);
-      return {
-        entries: countWhere(this.leaving.value, (leaves) => leaves),
-        loads: of(Unit.Load),
-        stores: of(Unit.Store),
-      };
+      return this.records.needs(
+        this.oldest.value.map(({ inFlight }, lane) => ({ valid: this.leaving.value[lane], unit: inFlight.unit })),
+      );
     },
   );
 
@@ -101,13 +105,16 @@ export class Commit extends Module<CoreParams> {
   );
 
   readonly restart = output(this.records.Complaint, () => ({
-    valid: this.verdict.value.valid,
+    valid: this.verdict.value.valid || (this.special?.value.yields ?? false),
     entry: this.oldest.value[0].entry,
-    reason: Reason.Serial,
+    reason: this.special?.value.yields ? Reason.Speculation : Reason.Serial,
     pc: this.verdict.value.nextPc,
   }));
 
   override clock(): void {
+    const thread = this.turn?.value.thread ?? 0;
+    this.byThread?.[thread].add(this.retiring.value);
+    if (this.records.isNanothread(thread)) return;
     this.instructions.add(this.retiring.value);
     this.loads.add(this.counts.value.loads);
     this.stores.add(this.counts.value.stores);

@@ -12,7 +12,7 @@ import {
   wire,
   type Shape,
 } from '../../hdl/index.js';
-import { countWhere, has, indices, lowest, maskWhere } from '../../lib/masks.js';
+import { countWhere, has, indices, lowest, maskWhere, sizeOf } from '../../lib/masks.js';
 import { resultBuses, type CoreParams } from '../config.js';
 import { Records, Word, isOnBus, valueOnBus, type Operand } from '../records.js';
 
@@ -22,13 +22,16 @@ export interface IssueQueueParams<T> {
   ports: number;
   /** What its unit needs to know of an instruction. */
   Job: Shape<T>;
+  /** Nanothreads issue ahead of the main thread. */
+  nanothreadsLead?: boolean;
 }
 
 export interface Waiting<T> {
   valid: boolean;
   entry: number;
+  thread?: number;
   operands: Operand[];
-  /** A `cautious` instruction does not pass an older `barrier`. */
+  /** A `cautious` instruction does not pass an older `barrier` of its thread. */
   barrier: boolean;
   cautious: boolean;
   job: T;
@@ -41,15 +44,16 @@ export interface Issued<T> {
   job: T;
 }
 
-export function waitingShape<T>({ Entry, Operand }: Records, Job: Shape<T>): Shape<Waiting<T>> {
+export function waitingShape<T>({ Entry, Operand, threadField }: Records, Job: Shape<T>): Shape<Waiting<T>> {
   return struct({
     valid: bool,
     entry: Entry,
+    ...threadField,
     operands: vec(2, Operand),
     barrier: bool,
     cautious: bool,
     job: Job,
-  }) as Shape<Waiting<T>>;
+  }) as unknown as Shape<Waiting<T>>;
 }
 
 export function issuedShape<T>({ Entry }: Records, Job: Shape<T>): Shape<Issued<T>> {
@@ -87,6 +91,11 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
   /** For each slot, those that hold older instructions. */
   private readonly older = reg(vec(this.params.size, this.Mask), undefined, { reset: false });
   private readonly jobs = memory(this.params.size, this.params.Job);
+  /** The slots that each party last filled. */
+  private readonly owned =
+    this.records.threads > 1 ? indices(this.records.parties).map(() => reg(this.Mask)) : undefined;
+  /** In one cycle of four nanothreads do not lead, so that they cannot shut the main thread out. */
+  private readonly phase = this.params.nanothreadsLead && this.params.core.assist ? reg(uint(2)) : undefined;
 
   /** The first `width` free slots. */
   private readonly vacancies = wire(vec(this.width, this.Choice), () => {
@@ -103,7 +112,9 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
     const occupied = this.occupied.value;
     return maskWhere(this.slots.value, ({ operands }, slot) => {
       if (!has(occupied, slot)) return false;
-      const held = has(this.cautious.value, slot) && (this.older.value[slot] & this.barriers.value & occupied) !== 0;
+      const held =
+        has(this.cautious.value, slot) &&
+        (this.older.value[slot] & this.barriers.value & occupied & this.kinOf(slot)) !== 0;
       return !held && operands.every(({ ready, producer }) => ready || isOnBus(this.results.value, producer));
     });
   });
@@ -112,7 +123,8 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
     let left = this.ready.value;
     return this.open.value.map((open) => {
       if (!open || left === 0) return { valid: false, slot: 0 };
-      const oldest = maskWhere(this.older.value, (older) => (older & left) === 0) & left;
+      const first = (this.phase?.value ? left & this.owned![1].value : 0) || left;
+      const oldest = maskWhere(this.older.value, (older) => (older & first) === 0) & first;
       left = (left & ~oldest) >>> 0;
       return { valid: true, slot: lowest(oldest) };
     });
@@ -120,6 +132,11 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
 
   /** Free slots, up to `width`. */
   readonly room = output(this.records.Lanes, () => countWhere(this.vacancies.value, ({ valid }) => valid));
+
+  /** The slots that each party holds. */
+  readonly held = this.owned?.map((owned) =>
+    output(uint(bitsFor(this.params.size)), () => sizeOf(owned.value & this.occupied.value)),
+  );
 
   readonly issued = output(vec(this.params.ports, issuedShape(this.records, this.params.Job)), () =>
     this.chosen.value.map(({ valid, slot }) => {
@@ -136,6 +153,7 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
   );
 
   override clock(): void {
+    if (this.phase) this.phase.next = this.phase.value + 1;
     let occupied = this.occupied.value;
     this.slots.value.forEach(({ operands }, slot) => {
       if (!has(this.occupied.value, slot)) return;
@@ -150,6 +168,11 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
       occupied &= ~maskWhere(this.slots.value, ({ entry }) => this.records.discards(this.squash.value, entry));
     }
     this.occupied.next = occupied | (this.arriving.value.some(({ valid }) => valid) ? this.admit() : 0);
+  }
+
+  /** The slots of the same party. */
+  private kinOf(slot: number): number {
+    return this.owned?.reduce((kin, { value }) => kin | (has(value, slot) ? value : 0), 0) ?? -1;
   }
 
   /** Gives the slots that it fills. */
@@ -168,6 +191,9 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
     this.older.next = this.older.value.map((older) => older & ~filled);
     this.barriers.next = (this.barriers.value & ~filled) | filledBy(({ barrier }) => barrier);
     this.cautious.next = (this.cautious.value & ~filled) | filledBy(({ cautious }) => cautious);
+    this.owned?.forEach((owned, party) => {
+      owned.next = (owned.value & ~filled) | filledBy(({ thread }) => this.records.partyOf(thread!) === party);
+    });
     arriving.forEach(({ valid, entry, operands, job }, lane) => {
       if (!valid) return;
       this.slots.next[places[lane]] = { entry, operands };

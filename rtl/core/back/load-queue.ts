@@ -13,7 +13,7 @@ import {
   type Shape,
 } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
-import type { CoreParams } from '../config.js';
+import { dataMisses, type CoreParams } from '../config.js';
 import { bytesOf } from '../isa.js';
 import { WordAddress, fillShape } from '../memory/ports.js';
 import { Reason, Records, Word, type Marks } from '../records.js';
@@ -41,7 +41,7 @@ export enum Attempt {
 }
 
 /**
- * Loads in program order, from dispatch to commit. It keeps those that could not get their data until it is worth
+ * One thread's loads in program order, from dispatch to commit. It keeps those that could not get their data until it is worth
  * trying again, and finds those that have read a word before an older store wrote it.
  *
  * Latency: a load is offered for `replay` in the cycle after what it waits for. A store sees the loads of earlier cycles.
@@ -51,7 +51,7 @@ export class LoadQueue extends Module<CoreParams> {
   private readonly records = new Records(this.params);
   private readonly ring = this.records.loads;
   private readonly Mask = uint(this.ring.size);
-  private readonly Miss = uint(bitsFor(this.params.l1d.misses - 1));
+  private readonly Miss = uint(bitsFor(dataMisses(this.params) - 1));
   private readonly Bytes = struct({ word: WordAddress, bytes: uint(4) });
 
   readonly allocated = input(this.records.Lanes);
@@ -65,7 +65,11 @@ export class LoadQueue extends Module<CoreParams> {
   readonly stores = input(
     vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, ...this.Bytes.fields })),
   );
-  readonly filled = input(fillShape(this.params.l1d.misses));
+  /** Another thread's store, which every load that has been performed has missed. */
+  readonly foreign = this.records.threads > 1 ? input(struct({ valid: bool, ...this.Bytes.fields })) : undefined;
+  readonly filled = input(fillShape(dataMisses(this.params)));
+  /** `replay` is taken. */
+  readonly granted = input(bool);
   readonly storeLeaves = input(bool);
   readonly committed = input(this.records.Lanes);
   readonly restore = input(struct({ valid: bool, mark: this.ring.Pointer }));
@@ -85,19 +89,31 @@ export class LoadQueue extends Module<CoreParams> {
     Math.min(this.ring.size - this.ring.distance(this.head.value, this.end.value), this.params.width),
   );
 
-  /** The oldest load to try again. It must be taken. */
+  readonly held = output(this.ring.Count, () => this.ring.distance(this.head.value, this.end.value));
+
+  /** The oldest load to try again. */
   readonly replay = output(struct({ valid: bool, load: accessShape(this.records) }), () => {
     const again = this.states.value[Attempt.Again];
     return { valid: again !== 0, load: this.loads.read(this.oldestOf(again)) };
   });
 
-  /** The oldest load that one of `stores` has come too late for. */
+  /** The loads that have read what `foreign` changes. */
+  readonly overtaken =
+    this.foreign &&
+    output(this.Mask, () => {
+      const { valid, word, bytes } = this.foreign!.value;
+      return valid ? this.states.value[Attempt.Performed] & this.reading(word, bytes) : 0;
+    });
+
+  /** The oldest load that a store has come too late for, unless it commits in this cycle. */
   readonly violation = output(this.records.Complaint, () => {
-    let late = 0;
+    const overtaken = this.overtaken?.value ?? 0;
+    let late =
+      overtaken &&
+      overtaken & this.ring.between(this.ring.advance(this.head.value, this.committed.value), this.end.value);
     for (const { valid, mark, word, bytes } of this.stores.value) {
       const younger = valid ? this.states.value[Attempt.Performed] & this.ring.between(mark, this.end.value) : 0;
-      if (younger !== 0)
-        late |= younger & maskWhere(this.slots.value, (load) => load.word === word && (load.bytes & bytes) !== 0);
+      if (younger !== 0) late |= younger & this.reading(word, bytes);
     }
     const { entry } = this.loads.read(this.oldestOf(late));
     return { valid: late !== 0, entry, reason: Reason.Ordering, pc: 0 };
@@ -105,13 +121,15 @@ export class LoadQueue extends Module<CoreParams> {
 
   override clock(): void {
     const { ring, restore, filled } = this;
+    if (this.foreign && this.held.value === 0 && this.allocated.value === 0) return;
     const states = [...this.states.value];
     const wake = (state: Attempt, woken: number): void => {
       states[Attempt.Again] |= states[state] & woken;
       states[state] &= ~woken;
     };
 
-    if (this.replay.value.valid) states[Attempt.Again] &= ~(1 << this.oldestOf(states[Attempt.Again]));
+    if (this.replay.value.valid && this.granted.value)
+      states[Attempt.Again] &= ~(1 << this.oldestOf(states[Attempt.Again]));
     if (filled.value.valid) {
       wake(
         Attempt.AfterItsFill,
@@ -134,6 +152,10 @@ export class LoadQueue extends Module<CoreParams> {
     this.states.next = states.map((mask) => mask & remaining);
     this.head.next = head;
     this.end.next = restore.value.valid ? restore.value.mark : ring.advance(this.end.value, this.allocated.value);
+  }
+
+  private reading(word: number, bytes: number): number {
+    return maskWhere(this.slots.value, (load) => load.word === word && (load.bytes & bytes) !== 0);
   }
 
   private oldestOf(mask: number): number {

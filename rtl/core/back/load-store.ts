@@ -1,38 +1,15 @@
-import {
-  Module,
-  bool,
-  enumOf,
-  input,
-  output,
-  reg,
-  sint,
-  stat,
-  struct,
-  uint,
-  vec,
-  wire,
-  type Shape,
-} from '../../hdl/index.js';
-import { indices } from '../../lib/masks.js';
-import type { CoreParams } from '../config.js';
+import { Module, bool, enumOf, input, output, reg, stat, struct, vec, wire } from '../../hdl/index.js';
+import { has, indices, maskWhere, nextAfter } from '../../lib/masks.js';
+import { wrap } from '../../lib/ring.js';
+import { StoreTurns } from '../../threads/store-turns.js';
+import { dataMisses, type CoreParams } from '../config.js';
 import { bytesOf, extended, isMisaligned } from '../isa.js';
-import { Outcome, Probe, Store, WordAddress, answerShape, fillShape, isRam } from '../memory/ports.js';
-import { Records, Word, type Marks } from '../records.js';
+import { Outcome, Probe, Store, StoreOffer, WordAddress, answerShape, fillShape, inSpace } from '../memory/ports.js';
+import { Errand, Records, Word, type Marks } from '../records.js';
 import { issuedShape } from './issue-queue.js';
 import { Attempt, LoadQueue, accessShape } from './load-queue.js';
+import { memoryJobShape } from './memory-job.js';
 import { StoreQueue } from './store-queue.js';
-
-export interface MemoryJob {
-  store: boolean;
-  funct3: number;
-  offset: number;
-  pc: number;
-  marks: Marks;
-}
-
-export function memoryJobShape({ Marks }: Records): Shape<MemoryJob> {
-  return struct({ store: bool, funct3: uint(3), offset: sint(12), pc: WordAddress, marks: Marks });
-}
 
 /** A store's data, in every lane that it could be meant for. */
 function spread(data: number, funct3: number): number {
@@ -42,56 +19,88 @@ function spread(data: number, funct3: number): number {
 }
 
 /**
- * The memory ports, with their load and store queues. A load does not wait for older stores whose addresses are
+ * The memory ports, with each thread's load and store queues. A load does not wait for older stores whose addresses are
  * unknown; if one then proves to overlap it, that is a `violation`. An access that is misaligned or outside RAM is
  * left to commit.
  *
  * Latency: three stages after issue: the address, the cache's answer, and the result bus. So a load's user runs three
  * cycles after it.
- * Flush: drops what `squash` discards, and takes the queues back to `marks`.
+ * Flush: drops what `squash` discards, and takes its thread's queues back to `marks`.
  */
 export class LoadStore extends Module<CoreParams> {
   private readonly records = new Records(this.params);
   private readonly ports = indices(this.params.memoryPorts);
+  private readonly threads = indices(this.records.threads);
   private readonly Issued = issuedShape(this.records, memoryJobShape(this.records));
   private readonly Counts = struct({ loads: this.records.Lanes, stores: this.records.Lanes });
 
   readonly issued = input(vec(this.ports.length, this.Issued));
-  readonly allocated = input(this.Counts);
-  readonly committed = input(this.Counts);
+  readonly allocated = this.threads.map(() => input(this.Counts));
+  readonly committed = input(struct({ ...this.Counts.fields, ...this.records.threadField }));
   readonly squash = input(this.records.Squash);
   readonly marks = input(this.records.Marks);
-  /** A word of RAM that is not cached. */
-  readonly hostWord = input(struct({ valid: bool, word: WordAddress }));
-  readonly answers = input(vec(this.ports.length, answerShape(this.params.l1d.misses)));
-  readonly filled = input(fillShape(this.params.l1d.misses));
+  /** For each thread: its address space, and a word of RAM that is not cached. */
+  readonly mappings = input(
+    vec(
+      this.threads.length,
+      struct({ space: this.records.Thread, hostWord: struct({ valid: bool, word: WordAddress }) }),
+    ),
+  );
+  readonly answers = input(vec(this.ports.length, answerShape(dataMisses(this.params))));
+  readonly filled = input(fillShape(dataMisses(this.params)));
   readonly stored = input(bool);
+  /** The threads that may not begin to drain a store. */
+  readonly withheld = this.threads.length > 1 ? input(this.records.Threads) : undefined;
 
-  private readonly loads = new LoadQueue(this.params);
-  private readonly stores = new StoreQueue(this.params);
+  private readonly loads = this.threads.map((thread) => new LoadQueue(this.paramsOf(thread)));
+  private readonly stores = this.threads.map((thread) => new StoreQueue(this.paramsOf(thread)));
+  private readonly turns = this.withheld && new StoreTurns(this.params);
+  /** The thread after it replays first. It moves at each fill, so that each thread gets a free miss in its turn. */
+  private readonly lastInLine = this.params.smt && reg(this.records.Thread);
+  /** A store that the cache has had for a cycle, by when every load that read too early is in its queue. */
+  private readonly settling = this.withheld && reg(struct({ ...Store.fields, thread: this.records.Thread }));
   private readonly addressing = reg(vec(this.ports.length, this.Issued));
   private readonly answering = reg(
-    vec(this.ports.length, struct({ valid: bool, store: bool, deferred: bool, access: accessShape(this.records) })),
+    vec(
+      this.ports.length,
+      struct({
+        valid: bool,
+        store: bool,
+        deferred: bool,
+        access: accessShape(this.records),
+        ...this.records.threadField,
+      }),
+    ),
   );
   private readonly finished = reg(vec(this.ports.length, this.records.Result));
 
   private readonly forwarded = stat();
   private readonly violations = stat();
   private readonly replays = stat();
+  private readonly misses = this.params.smt && this.threads.map(() => stat());
 
   private readonly addresses = wire(vec(this.ports.length, struct({ address: Word, deferred: bool })), () =>
     this.addressing.value.map(({ values, job }) => {
       const address = (values[0] + job.offset) >>> 0;
-      const { valid, word } = this.hostWord.value;
-      const cached = isRam(address >>> 2) && !(valid && word === address >>> 2);
-      return { address, deferred: !cached || isMisaligned(address, job.funct3) };
+      const thread = this.records.threadOf(job);
+      const { valid, word } = this.mappings.value[thread].hostWord;
+      const cached = this.records.isCached(address >>> 2, thread) && !(valid && word === address >>> 2);
+      const refused =
+        this.runs(job, Errand.Carry) || (isMisaligned(address, job.funct3) && !this.runs(job, Errand.Prefetch));
+      return { address, deferred: !cached || refused };
     }),
   );
+
+  private readonly replay = wire(struct({ valid: bool, thread: this.records.Thread }), () => {
+    const waiting = maskWhere(this.loads, ({ replay }) => replay.value.valid);
+    const first = waiting === 0 ? 0 : nextAfter(waiting, this.lastInLine?.value ?? this.threads.length - 1);
+    return { valid: waiting !== 0, thread: first };
+  });
 
   /** For the loads that the cache is answering. */
   private readonly endings = wire(vec(this.ports.length, enumOf(Attempt)), () =>
     this.ports.map((port) => {
-      const { overlaps, covers } = this.stores.found.value[port];
+      const { overlaps, covers } = this.found(port);
       if (overlaps) return covers ? Attempt.Performed : Attempt.AfterAStore;
       switch (this.answers.value[port].outcome) {
         case Outcome.Hit:
@@ -108,58 +117,148 @@ export class LoadStore extends Module<CoreParams> {
 
   /** The ports that can take `issued`. A replay has the last. */
   readonly open = output(vec(this.ports.length, bool), () => this.ports.map((port) => !this.replaysOn(port)));
-  readonly tails = output(this.records.Marks, () => ({ load: this.loads.tail.value, store: this.stores.tail.value }));
-  readonly room = output(this.Counts, () => ({ loads: this.loads.room.value, stores: this.stores.room.value }));
+  readonly tails = output(vec(this.threads.length, this.records.Marks), () =>
+    this.threads.map((thread) => ({ load: this.loads[thread].tail.value, store: this.stores[thread].tail.value })),
+  );
+  readonly room = this.threads.map((thread) =>
+    output(this.Counts, () => ({ loads: this.loads[thread].room.value, stores: this.stores[thread].room.value })),
+  );
   readonly results = output(vec(this.ports.length, this.records.Result), () => this.finished.value);
-  readonly violation = output(this.records.Complaint, () => this.loads.violation.value);
+  readonly complaints = this.loads.map((loads) => output(this.records.Complaint, () => loads.violation.value));
   readonly probes = output(vec(this.ports.length, Probe), () =>
-    this.addressing.value.map(({ valid, job: { store, pc } }, port) => {
+    this.addressing.value.map(({ valid, job }, port) => {
       const { address, deferred } = this.addresses.value[port];
-      return { valid: valid && !deferred, store, word: address >>> 2, pc };
+      const probes = valid && !deferred && !this.runs(job, Errand.Prefetch);
+      return {
+        valid: probes,
+        store: job.store,
+        byte: address & 3,
+        ...this.sent(address >>> 2, job.pc, this.records.threadOf(job)),
+      };
     }),
   );
-  readonly offer = output(Store, () => this.stores.offer.value);
-  /** Each store, once the cache has it. */
-  readonly leaving = output(Store, () => this.stores.leaving.value);
-  readonly drained = output(bool, () => this.stores.drained.value);
-  readonly nextStoreData = output(Word, () => this.stores.nextData.value);
+  readonly offer = output(StoreOffer, () => {
+    const { valid, thread } = this.turns?.turn.value ?? { valid: true, thread: 0 };
+    const offer = this.stores[thread].offer.value;
+    return { ...offer, valid: valid && offer.valid, ...this.sent(offer.word, offer.pc, thread) };
+  });
+  /** Each store, once no load that commits can have missed it. */
+  readonly leaving = output(struct({ ...Store.fields, ...this.records.threadField }), () =>
+    this.settling ? this.settling.value : { ...this.stores[0].leaving.value, thread: 0 },
+  );
+  /** The threads that have no committed store left. */
+  readonly drained = output(this.records.Threads, () => maskWhere(this.stores, ({ drained }) => drained.value));
+  readonly nextStoreData = this.stores.map((stores) => output(Word, () => stores.nextData.value));
+
+  /** For the sharing of the core among threads. */
+  readonly sharing = this.turns && {
+    held: this.threads.map((thread) =>
+      output(struct({ loads: this.records.loads.Count, stores: this.records.stores.Count }), () => ({
+        loads: this.loads[thread].held.value,
+        stores: this.stores[thread].held.value,
+      })),
+    ),
+    /** No store is on its way into the cache. */
+    quiet: output(bool, () => this.turns!.quiet.value),
+    /** And every load knows of all that have arrived. */
+    settled: output(
+      bool,
+      () =>
+        this.turns!.quiet.value &&
+        !this.settling!.value.valid &&
+        !this.stores.some(({ leaving }) => leaving.value.valid),
+    ),
+    /** The threads that see `leaving` as another's store to their memory. */
+    disturbed: output(this.records.Threads, () => {
+      const { valid, thread: owner } = this.settling!.value;
+      const spaces = this.mappings.value.map(({ space }) => space);
+      return valid ? maskWhere(spaces, (space, thread) => thread !== owner && space === spaces[owner]) : 0;
+    }),
+  };
+
+  /** For nanotraps and their handlers. */
+  readonly assisting = this.params.assist && {
+    prefetches: output(
+      vec(this.ports.length, struct({ valid: bool, word: WordAddress, thread: this.records.Thread })),
+      () =>
+        this.addressing.value.map(({ valid, job }, port) => {
+          const { address, deferred } = this.addresses.value[port];
+          return {
+            valid: valid && !deferred && this.runs(job, Errand.Prefetch),
+            word: address >>> 2,
+            thread: job.thread!,
+          };
+        }),
+    ),
+    addresses: output(vec(this.ports.length, struct({ valid: bool, entry: this.records.Entry, address: Word })), () =>
+      this.answering.value.map(({ valid, access: { entry, address } }) => ({ valid, entry, address })),
+    ),
+    /** The cache pays heed to `offer`. */
+    heeded: output(bool, () => this.turns!.heeded.value),
+  };
 
   override connect(): void {
-    const { loads, stores } = this;
-    const searching = (isStore: boolean, marked: (marks: Marks) => number) => () =>
-      this.answering.value.map(({ valid, store, deferred, access: { address, funct3, marks } }) => ({
-        valid: valid && !deferred && store === isStore,
-        mark: marked(marks),
-        word: address >>> 2,
-        bytes: bytesOf(address, funct3),
-      }));
+    for (const thread of this.threads) this.connectQueues(thread);
+    const { turns } = this;
+    if (!turns) return;
+    turns.offers.drive(() => this.stores.map(({ offer }) => offer.value));
+    turns.withheld.drive(this.withheld!);
+    turns.stored.drive(this.stored);
+    turns.overtaken.drive(() => ({
+      threads: maskWhere(this.loads, ({ overtaken }) => overtaken!.value !== 0),
+      word: this.settling!.value.word,
+    }));
+    turns.loaded.drive(() => Number(this.committed.value.loads > 0) << this.committed.value.thread);
+  }
 
-    loads.allocated.drive(() => this.allocated.value.loads);
+  private connectQueues(thread: number): void {
+    const [loads, stores] = [this.loads[thread], this.stores[thread]];
+    const isOwn = (record: { readonly thread?: number }): boolean => this.records.threadOf(record) === thread;
+    const searching = (isStore: boolean, marked: (marks: Marks) => number) => () =>
+      this.answering.value.map((answering, port) => {
+        const { address, funct3, marks } = answering.access;
+        const searches = isStore ? answering.valid && !answering.deferred && answering.store : this.loadsOn(port);
+        return {
+          valid: searches && isOwn(answering),
+          mark: marked(marks),
+          word: address >>> 2,
+          bytes: bytesOf(address, funct3),
+        };
+      });
+    const restoring = (marked: (marks: Marks) => number) => () => ({
+      valid: this.squash.value.valid && isOwn(this.squash.value),
+      mark: marked(this.marks.value),
+    });
+
+    loads.allocated.drive(() => this.allocated[thread].value.loads);
     loads.attempts.drive(() =>
-      this.answering.value.map(({ valid, store, deferred, access }, port) => ({
-        valid: valid && !store && !deferred,
-        load: access,
+      this.answering.value.map((answering, port) => ({
+        valid: this.loadsOn(port) && isOwn(answering),
+        load: answering.access,
         ending: this.endings.value[port],
         miss: this.answers.value[port].miss,
       })),
     );
     loads.stores.drive(searching(true, ({ load }) => load));
+    loads.foreign?.drive(() => ({ ...this.settling!.value, valid: has(this.sharing!.disturbed.value, thread) }));
     loads.filled.drive(this.filled);
+    loads.granted.drive(() => this.replayer === thread);
     loads.storeLeaves.drive(() => stores.leaving.value.valid);
-    loads.committed.drive(() => this.committed.value.loads);
-    loads.restore.drive(() => ({ valid: this.squash.value.valid, mark: this.marks.value.load }));
+    loads.committed.drive(() => (isOwn(this.committed.value) ? this.committed.value.loads : 0));
+    loads.restore.drive(restoring(({ load }) => load));
 
-    stores.allocated.drive(() => this.allocated.value.stores);
+    stores.allocated.drive(() => this.allocated[thread].value.stores);
     stores.resolved.drive(() =>
-      this.addressing.value.map(({ valid, values, job: { store, funct3, marks } }, port) => {
+      this.addressing.value.map(({ valid, values, job }, port) => {
         const { address } = this.addresses.value[port];
-        const slot = { word: address >>> 2, bytes: bytesOf(address, funct3), data: spread(values[1], funct3) };
-        return { valid: valid && store, mark: marks.store, store: slot };
+        const slot = { word: address >>> 2, bytes: bytesOf(address, job.funct3), data: spread(values[1], job.funct3) };
+        return { valid: valid && job.store && isOwn(job), mark: job.marks.store, store: slot, pc: job.pc };
       }),
     );
     stores.searches.drive(searching(false, ({ store }) => store));
-    stores.committed.drive(() => this.committed.value.stores);
-    stores.restore.drive(() => ({ valid: this.squash.value.valid, mark: this.marks.value.store }));
+    stores.committed.drive(() => (isOwn(this.committed.value) ? this.committed.value.stores : 0));
+    stores.restore.drive(restoring(({ store }) => store));
+    stores.granted.drive(() => !this.turns || (this.turns.turn.value.valid && isOwn(this.turns.turn.value)));
     stores.stored.drive(this.stored);
   }
 
@@ -169,13 +268,20 @@ export class LoadStore extends Module<CoreParams> {
       this.address(port);
       this.finish(port);
     }
-    if (this.violation.value.valid && this.survives(this.violation.value.entry)) this.violations.add();
+    for (const { value } of this.complaints) if (value.valid && this.survives(value.entry)) this.violations.add();
+    if (this.lastInLine && this.filled.value.valid)
+      this.lastInLine.next = wrap(this.lastInLine.value + 1, this.threads.length);
+    if (!this.settling) return;
+    this.settling.next.valid = false;
+    this.stores.forEach(({ leaving }, thread) => {
+      if (leaving.value.valid) this.settling!.next = { ...leaving.value, thread };
+    });
   }
 
   private start(port: number): void {
     if (this.replaysOn(port)) {
-      const { entry, pc, funct3, address, marks } = this.loads.replay.value.load;
-      const job = { store: false, funct3, offset: 0, pc, marks };
+      const { entry, pc, funct3, address, marks } = this.loads[this.replayer].replay.value.load;
+      const job = { thread: this.replayer, store: false, funct3, offset: 0, pc, marks };
       this.addressing.next[port] = {
         valid: this.survives(entry),
         entry,
@@ -192,16 +298,24 @@ export class LoadStore extends Module<CoreParams> {
     const { valid, entry, job } = this.addressing.value[port];
     const { address, deferred } = this.addresses.value[port];
     const access = { entry, pc: job.pc, funct3: job.funct3, address, marks: job.marks };
-    this.answering.next[port] = { valid: valid && this.survives(entry), store: job.store, deferred, access };
+    this.answering.next[port] = {
+      valid: valid && this.survives(entry),
+      store: job.store,
+      deferred: deferred && !this.runs(job, Errand.Prefetch),
+      access,
+      thread: job.thread!,
+    };
   }
 
   private finish(port: number): void {
-    const { valid, store, deferred, access } = this.answering.value[port];
+    const { valid, deferred, access } = this.answering.value[port];
     const { entry, address, funct3 } = access;
-    const ends = valid && (store || deferred || this.endings.value[port] === Attempt.Performed);
+    const ends = valid && (!this.loadsOn(port) || this.endings.value[port] === Attempt.Performed);
     this.finished.next[port].valid = ends && this.survives(entry);
+    if (this.loadsOn(port) && this.endings.value[port] === Attempt.AfterItsFill)
+      this.misses?.[this.answering.value[port].thread].add();
     if (!ends) return;
-    const { overlaps, data } = this.stores.found.value[port];
+    const { overlaps, data } = this.found(port);
     const word = overlaps ? data : this.answers.value[port].data;
     this.finished.next[port].entry = entry;
     this.finished.next[port].deferred = deferred;
@@ -210,7 +324,39 @@ export class LoadStore extends Module<CoreParams> {
   }
 
   private replaysOn(port: number): boolean {
-    return port === this.ports.length - 1 && this.loads.replay.value.valid;
+    return port === this.ports.length - 1 && this.replay.value.valid;
+  }
+
+  private get replayer(): number {
+    return this.records.threadOf(this.replay.value);
+  }
+
+  /** The cache is answering a load on that port. */
+  private loadsOn(port: number): boolean {
+    const { valid, store, deferred, access } = this.answering.value[port];
+    return valid && !deferred && (store ? this.runs(access, Errand.Swap) : !this.runs(access, Errand.Prefetch));
+  }
+
+  private runs({ funct3 }: { readonly funct3: number }, errand: Errand): boolean {
+    const { assist, smt } = this.params;
+    const exists = errand === Errand.Prefetch ? assist : errand === Errand.Swap ? smt : (assist ?? smt);
+    return exists !== undefined && funct3 === errand;
+  }
+
+  private found(port: number): { overlaps: boolean; covers: boolean; data: number } {
+    return this.stores[this.records.threadOf(this.answering.value[port])].found.value[port];
+  }
+
+  /** As the cache is to see an access. */
+  private sent(word: number, pc: number, thread: number): { word: number; pc: number; silent: boolean } {
+    const space = this.params.smt ? this.mappings.value[thread].space : 0;
+    return { word: inSpace(word, space), pc, silent: this.records.isNanothread(thread) };
+  }
+
+  private paramsOf(thread: number): CoreParams {
+    if (!this.records.isNanothread(thread)) return this.params;
+    const { loads, stores } = this.records.nanothreadQueues;
+    return { ...this.params, queues: { ...this.params.queues, loads: loads.size, stores: stores.size } };
   }
 
   private survives(entry: number): boolean {

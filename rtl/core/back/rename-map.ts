@@ -7,7 +7,7 @@ import { Records, RegisterNumber } from '../records.js';
 const REGISTERS = 32;
 
 /**
- * For each register, the youngest entry in flight that writes it. The map is saved once for each group that is
+ * For each register of one thread, the youngest entry in flight that writes it. The map is saved once for each group that is
  * dispatched, with the group's own writes beside it, so it can be restored to just before or after any instruction.
  *
  * Latency: none to look up, which does not see the group's own writes. One cycle to restore.
@@ -74,8 +74,8 @@ export class RenameMap extends Module<CoreParams> {
       producers[rd] = entry;
       busy |= 1 << rd;
     });
-    // An entry that has committed since is free, or has gone to an instruction that is being discarded.
-    const inFlight = maskWhere(producers, (entry) => !this.records.discards(this.squash.value, entry));
+    // An entry that has committed since is free, or has gone to another thread or to an instruction that is being discarded.
+    const inFlight = maskWhere(producers, (entry) => this.records.spares(this.squash.value, entry));
     this.busy.next = busy & inFlight & ~1;
     this.producers.next = producers;
     this.nextGroup.next = wrap(

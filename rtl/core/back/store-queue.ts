@@ -1,11 +1,11 @@
-import { Module, bool, input, output, reg, struct, uint, vec } from '../../hdl/index.js';
+import { Module, bool, input, memory, output, reg, struct, uint, vec } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
 import type { CoreParams } from '../config.js';
 import { Store, WordAddress } from '../memory/ports.js';
 import { Records, Word } from '../records.js';
 
 /**
- * Stores in program order, from dispatch until the data cache has them. A load takes its data from the youngest older
+ * One thread's stores in program order, from dispatch until the data cache has them. A load takes its data from the youngest older
  * store that it overlaps, or waits for that store to leave if it does not have all the bytes.
  *
  * Latency: loads see a store from the cycle after it is `resolved`. One committed store drains in each cycle.
@@ -19,7 +19,7 @@ export class StoreQueue extends Module<CoreParams> {
 
   readonly allocated = input(this.records.Lanes);
   readonly resolved = input(
-    vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, store: this.Slot })),
+    vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, store: this.Slot, pc: WordAddress })),
   );
   /** Loads, each with the mark that divides older stores from younger. */
   readonly searches = input(
@@ -27,10 +27,14 @@ export class StoreQueue extends Module<CoreParams> {
   );
   readonly committed = input(this.records.Lanes);
   readonly restore = input(struct({ valid: bool, mark: this.ring.Pointer }));
+  /** `offer` goes to the cache. */
+  readonly granted = input(bool);
   /** The cache's answer to last cycle's `offer`. */
   readonly stored = input(bool);
 
   private readonly slots = reg(vec(this.ring.size, this.Slot), undefined, { reset: false });
+  /** A store that misses as it drains raises a nanotrap, which says where it is from. */
+  private readonly pcs = this.params.assist && memory(this.ring.size, WordAddress);
   private readonly known = reg(uint(this.ring.size));
   /** In order: the oldest store, the next to offer, the oldest not committed, and the first free slot. */
   private readonly head = reg(this.ring.Pointer);
@@ -45,8 +49,10 @@ export class StoreQueue extends Module<CoreParams> {
   readonly room = output(this.records.Lanes, () =>
     Math.min(this.ring.size - this.ring.distance(this.head.value, this.end.value), this.params.width),
   );
-  readonly offer = output(Store, () => ({
+  readonly held = output(this.ring.Count, () => this.ring.distance(this.head.value, this.end.value));
+  readonly offer = output(struct({ ...Store.fields, pc: WordAddress }), () => ({
     valid: this.unsent.value !== this.speculative.value,
+    pc: this.pcs?.read(this.ring.index(this.unsent.value)) ?? 0,
     ...this.at(this.unsent.value),
   }));
   readonly leaving = output(Store, () => ({ valid: this.written.value, ...this.at(this.head.value) }));
@@ -69,10 +75,12 @@ export class StoreQueue extends Module<CoreParams> {
 
   override clock(): void {
     const { ring, offered, restore } = this;
+    if (this.records.threads > 1 && this.held.value === 0 && this.allocated.value === 0) return;
     let known = this.known.value;
-    for (const { valid, mark, store } of this.resolved.value) {
+    for (const { valid, mark, store, pc } of this.resolved.value) {
       if (!valid) continue;
       this.slots.next[ring.index(mark)] = store;
+      this.pcs?.write(ring.index(mark), pc);
       known |= 1 << ring.index(mark);
     }
     const head = ring.advance(this.head.value, Number(this.written.value));
@@ -83,8 +91,9 @@ export class StoreQueue extends Module<CoreParams> {
 
     const refused = offered.value.valid && !this.stored.value;
     this.written.next = offered.value.valid && this.stored.value;
-    offered.next = { valid: this.offer.value.valid && !refused, at: this.unsent.value };
-    this.unsent.next = refused ? offered.value.at : ring.advance(this.unsent.value, Number(this.offer.value.valid));
+    const sent = this.offer.value.valid && this.granted.value;
+    offered.next = { valid: sent && !refused, at: this.unsent.value };
+    this.unsent.next = refused ? offered.value.at : ring.advance(this.unsent.value, Number(sent));
   }
 
   private at(pointer: number): { word: number; bytes: number; data: number } {

@@ -1,7 +1,9 @@
 // What an instruction asks of the back end.
+import { isCreate, isPrefetch } from '../../assist/core/encodings.js';
 import { zero } from '../../hdl/index.js';
+import { isBarrier, isSpawn, isSwap, isTid } from '../../threads/encodings.js';
 import { Opcode, funct3Of, funct7Of, immediateOf, opcodeOf, rdOf, rs1Of, rs2Of } from '../isa.js';
-import { AluKind, Decoded, Unit } from '../records.js';
+import { AluKind, Decoded, Errand, Unit } from '../records.js';
 
 const ADD = 0;
 const SHIFT_LEFT = 1;
@@ -40,7 +42,21 @@ function isOrdinary(word: number): boolean {
   }
 }
 
-export function decode(word: number): Decoded {
+/** An instruction whose result is known. */
+export function constant(rd: number, value: number): Decoded {
+  return { ...zero(Decoded), unit: Unit.Alu, rd, kind: AluKind.Immediate, funct3: ADD, immediate: value };
+}
+
+/** What a core has beyond RV32IM. */
+export interface Dialect {
+  readonly assist?: boolean;
+  readonly smt?: boolean;
+  readonly thread?: number;
+  /** A `fence` waits for the thread's stores. */
+  readonly fences?: boolean;
+}
+
+export function decode(word: number, { assist, smt, thread = 0, fences }: Dialect = {}): Decoded {
   const [rd, rs1, rs2, funct3, funct7] = [rdOf(word), rs1Of(word), rs2Of(word), funct3Of(word), funct7Of(word)];
   const decoded = { ...zero(Decoded), kind: AluKind.Immediate, funct3, immediate: immediateOf(word) };
   const use = (unit: Unit, destination: number, first: number, second: number): void => {
@@ -95,5 +111,17 @@ export function decode(word: number): Decoded {
   }
   decoded.serial = !isOrdinary(word);
   if (decoded.serial && opcodeOf(word) !== Opcode.System) use(Unit.None, 0, 0, 0);
+
+  const send = (unit: Unit, errand: Errand, destination: number, second: number, offset = 0): void => {
+    use(unit, destination, rs1, second);
+    decoded.funct3 = errand;
+    decoded.immediate = offset;
+    decoded.serial = errand === Errand.Carry;
+  };
+  if (fences && opcodeOf(word) === Opcode.MiscMem) decoded.serial = true;
+  if (assist && isPrefetch(word)) send(Unit.Prefetch, Errand.Prefetch, 0, 0, immediateOf(word) & ~1);
+  if ((assist && isCreate(word)) || (smt && (isSpawn(word) || isBarrier(word)))) send(Unit.Store, Errand.Carry, 0, rs2);
+  if (smt && isSwap(word)) send(Unit.Swap, Errand.Swap, rd, rs2);
+  if (smt && isTid(word)) return constant(rd, thread);
   return decoded;
 }

@@ -27,6 +27,7 @@ export class FetchQueue extends Module<CoreParams> {
   private readonly tail = reg(this.ring.Pointer);
   private readonly count = wire(this.ring.Count, () => this.ring.distance(this.head.value, this.tail.value));
 
+  readonly size = output(this.ring.Count, () => this.count.value);
   readonly room = output(bool, () => this.count.value + this.params.width <= this.ring.size);
   readonly leaving = output(this.Group, () =>
     this.arriving.value.map((fetched, lane) => {

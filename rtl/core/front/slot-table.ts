@@ -4,6 +4,8 @@ import { WordAddress } from '../memory/ports.js';
 
 export interface SlotTableParams {
   width: number;
+  /** Writes in a cycle. */
+  lanes: number;
   entries: number;
   Item: Shape<number>;
   initial: number;
@@ -22,7 +24,7 @@ export class SlotTable extends Module<SlotTableParams> {
 
   readonly read = input(this.Place);
   readonly writes = input(
-    vec(this.params.width, struct({ valid: bool, ...this.Place.fields, item: this.params.Item })),
+    vec(this.params.lanes, struct({ valid: bool, ...this.Place.fields, item: this.params.Item })),
   );
 
   private readonly banks = indices(this.params.width).map(() =>

@@ -1,5 +1,5 @@
 import { Module, bool, enumOf, input, output, reg, struct, uint, wire } from '../../hdl/index.js';
-import { LinkRequest, LinkResponse, Transfer, addressOf } from './link.js';
+import { LinkResponse, Links, Transfer, addressOf } from './link.js';
 import { BusCommand, BusRequest, BusResponse, BusTag, DeviceRequest, DeviceResponse, Line } from './ports.js';
 
 /** The caches have the tags below it. */
@@ -10,8 +10,9 @@ export const DEVICE_TAG = 2 ** BusTag.width - 1;
  *
  * Latency: a register each way. A request stays on the bus until it is taken.
  */
-export class BusPort extends Module {
-  readonly offer = input(LinkRequest);
+export class BusPort extends Module<{ lineBits: number }> {
+  private readonly links = new Links(this.params.lineBits);
+  readonly offer = input(this.links.Request);
   readonly offerLine = input(Line);
   readonly device = input(DeviceRequest);
   readonly busReady = input(bool);

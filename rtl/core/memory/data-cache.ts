@@ -14,32 +14,16 @@ import {
   wire,
   zero,
 } from '../../hdl/index.js';
-import type { Value } from '../../hdl/index.js';
-import type { CacheParams } from '../config.js';
+import { indices, lowest } from '../../lib/masks.js';
 import { DataArray } from './data-array.js';
 import { DirtySweep } from './dirty-sweep.js';
-import { Geometry } from './geometry.js';
-import {
-  Cause,
-  LineAddress,
-  LinkRequest,
-  LinkResponse,
-  Missed,
-  Prefetch,
-  Transfer,
-  WordInLine,
-  lineOf,
-} from './link.js';
+import { Geometry, type LevelParams } from './geometry.js';
+import { Cause, LinkResponse, Links, Transfer, WordInLine } from './link.js';
 import { MissQueue } from './miss-queue.js';
-import { LINE_WORDS, Line, Outcome, Probe, Store, answerShape, fillShape } from './ports.js';
+import { LINE_WORDS, Line, Origin, Outcome, Probe, StoreOffer, answerShape, fillShape } from './ports.js';
+import { PrefetchUse } from './prefetch-use.js';
 import { chooseVictim, claimedWays } from './replacement.js';
 import { TagArray } from './tag-array.js';
-
-export interface DataCacheParams extends CacheParams {
-  ports: number;
-  /** Whether it has a tag port for prefetches. */
-  prefetches: boolean;
-}
 
 /** What a lookup that missed must do. */
 enum Need {
@@ -64,17 +48,20 @@ const FIRST_PROBE = 1;
  * Latency: probes and stores are answered in the next cycle. One miss starts in a cycle.
  * Flush: `clean` writes back every dirty line and keeps it. No miss starts meanwhile.
  */
-export class DataCache extends Module<DataCacheParams> {
-  static readonly defaults = { bytes: 4096, ways: 1, misses: 2, ports: 1, prefetches: true };
-
+export class DataCache extends Module<LevelParams & { ports: number }> {
+  private readonly links = new Links(this.params.lineBits);
   private readonly geometry = new Geometry(this.params);
   private readonly cache = { bytes: this.params.bytes, ways: this.params.ways };
-  private readonly readers = FIRST_PROBE + this.params.ports + Number(this.params.prefetches);
+  private readonly demands = FIRST_PROBE + this.params.ports;
+  private readonly readers = this.demands + Number(this.params.prefetchSlots > 0);
+  private readonly missCount = this.params.misses + this.params.prefetchSlots;
+  private readonly Miss = uint(bitsFor(this.missCount - 1));
   private readonly Choice = struct({ valid: bool, way: this.geometry.Way });
 
   readonly probes = input(vec(this.params.ports, Probe));
-  readonly store = input(Store);
-  readonly prefetch = input(Prefetch);
+  readonly store = input(StoreOffer);
+  /** None may come while the cache is `prefetching`. */
+  readonly prefetch = this.params.prefetchSlots > 0 ? input(this.links.Prefetch) : undefined;
   /** Held until `cleaned`. It comes from a register. */
   readonly clean = input(bool);
   readonly ready = input(bool);
@@ -82,40 +69,52 @@ export class DataCache extends Module<DataCacheParams> {
   readonly response = input(LinkResponse);
   readonly responseLine = input(Line);
 
-  private readonly tags = new TagArray({ ...this.cache, readers: this.readers });
+  private readonly tags = new TagArray({ ...this.cache, readers: this.readers, lineBits: this.params.lineBits });
   private readonly data = new DataArray({ ...this.cache, readers: this.params.ports });
-  private readonly queue = new MissQueue({ ...this.cache, misses: this.params.misses });
+  private readonly queue = new MissQueue(this.params);
   private readonly sweep = new DirtySweep({ sets: this.geometry.sets });
+  private readonly use =
+    this.prefetch && new PrefetchUse({ lines: this.geometry.sets * this.params.ways, users: this.demands });
 
   /** For each reader, the lookup that is being answered. */
   private readonly asked = reg(vec(this.readers, bool));
-  private readonly probed = reg(vec(this.params.ports, struct({ store: bool, word: WordInLine, pc: Cause.fields.pc })));
-  private readonly storing = reg(struct({ word: WordInLine, bytes: uint(4), data: uint(32) }));
+  private readonly probed = reg(
+    vec(this.params.ports, struct({ store: bool, offset: Cause.fields.offset, ...Origin.fields })),
+  );
+  private readonly storing = reg(struct({ word: WordInLine, bytes: uint(4), data: uint(32), ...Origin.fields }));
   /** What was written while those lookups were read. */
   private readonly written = reg(struct({ fill: bool, store: bool, set: this.geometry.Set, way: this.geometry.Way }));
   /** A write-back took the last port's read of the data. */
   private readonly portTaken = reg(bool);
   /** A store that was refused. Its line is not replaced, and while it is `starved` of a miss nobody else gets one. */
-  private readonly waiting = reg(struct({ valid: bool, starved: bool, line: LineAddress }));
+  private readonly waiting = reg(struct({ valid: bool, starved: bool, line: this.links.Line }));
+  /** A set in which a load or store found no way. Prefetches keep out of it until the next miss starts. */
+  private readonly contested = this.prefetch && reg(struct({ valid: bool, set: this.geometry.Set }));
 
   private readonly accesses = stat();
   private readonly misses = stat();
   private readonly writebacks = stat();
   private readonly prefetches = stat();
+  private readonly joins = stat();
 
   private readonly needs = this.tags.found.map((_, reader) =>
-    wire(struct({ need: enumOf(Need), miss: uint(bitsFor(this.params.misses - 1)), way: this.geometry.Way }), () =>
-      this.needOf(reader),
-    ),
+    wire(struct({ need: enumOf(Need), miss: this.Miss, way: this.geometry.Way }), () => this.needOf(reader)),
   );
 
   /** The miss that starts in this cycle. */
   private readonly started = wire(
-    struct({ valid: bool, reader: uint(bitsFor(this.readers - 1)), line: LineAddress, way: this.geometry.Way }),
+    struct({
+      valid: bool,
+      reader: uint(bitsFor(this.readers - 1)),
+      line: this.links.Line,
+      way: this.geometry.Way,
+      index: this.Miss,
+    }),
     () => {
       const first = this.needs.findIndex(({ value }) => value.need === Need.Start);
       const reader = first >= 0 ? first : STORE;
-      return { valid: first >= 0, reader, line: this.tags.found[reader].value.line, way: this.needs[reader].value.way };
+      const { way, miss: index } = this.needs[reader].value;
+      return { valid: first >= 0, reader, line: this.tags.found[reader].value.line, way, index };
     },
   );
 
@@ -144,26 +143,33 @@ export class DataCache extends Module<DataCacheParams> {
   });
 
   /** The write-back that the sweep starts in this cycle. */
-  private readonly swept = wire(struct({ ...this.Choice.fields, line: LineAddress }), () => {
+  private readonly swept = wire(struct({ ...this.Choice.fields, line: this.links.Line }), () => {
     const { valid, way } = this.unswept.value;
     const starts = valid && this.queue.free.value.valid && !this.response.value.valid && !this.written.value.fill;
     return { valid: starts, way, line: this.lineIn(STORE, way) };
   });
 
-  readonly answers = output(vec(this.params.ports, answerShape(this.params.misses)), () =>
+  readonly answers = output(vec(this.params.ports, answerShape(this.missCount)), () =>
     this.data.words.map((word, port) => ({ ...this.outcomeOf(port), data: word.value })),
   );
-  readonly filled = output(fillShape(this.params.misses), () => {
+  readonly filled = output(fillShape(this.missCount), () => {
     const { valid, index } = this.queue.fill.value;
     return { valid, miss: index };
   });
-  readonly missed = output(Missed, () => {
+  readonly missed = output(this.links.Missed, () => {
     const { valid, reader, line } = this.started.value;
     const cause = this.causeOf(reader);
     return { valid: valid && cause.demand, line, cause };
   });
+  /** The last prefetch has to be looked up again. */
+  readonly prefetching =
+    this.prefetch &&
+    output(bool, () => {
+      const { need } = this.needs[this.demands].value;
+      return need === Need.Repeat || (need === Need.Start && this.started.value.reader !== this.demands);
+    });
   readonly cleaned = output(bool, () => this.sweep.done.value && !this.queue.writingBack.value);
-  readonly request = output(LinkRequest, () => this.queue.request.value);
+  readonly request = output(this.links.Request, () => this.queue.request.value);
   readonly requestLine = output(Line, () => this.data.evicted.value);
 
   private claimed(line: number): boolean[] {
@@ -193,8 +199,12 @@ export class DataCache extends Module<DataCacheParams> {
 
     const waiting = this.waiting.value;
     const yields = reader !== STORE && waiting.valid && (waiting.starved || this.lineIn(reader, way) === waiting.line);
-    const room = found && this.queue.free.value.valid && !yields && !this.clean.value;
-    return { need: room ? Need.Start : Need.Room, miss, way };
+    const isPrefetch = reader === this.demands;
+    const keepsOut =
+      isPrefetch && this.contested!.value.valid && this.contested!.value.set === this.geometry.setOf(line);
+    const free = (isPrefetch ? this.queue.freeForPrefetch! : this.queue.free).value;
+    const room = found && free.valid && !yields && !keepsOut && !this.clean.value;
+    return { need: room ? Need.Start : Need.Room, miss: free.index, way };
   }
 
   private outcomeOf(port: number): { outcome: Outcome; miss: number } {
@@ -205,13 +215,14 @@ export class DataCache extends Module<DataCacheParams> {
     }
     if (need === Need.Join) return { outcome: Outcome.Miss, miss };
     const started = this.started.value;
-    if (started.valid && started.line === line) return { outcome: Outcome.Miss, miss: this.queue.free.value.index };
+    if (started.valid && started.line === line) return { outcome: Outcome.Miss, miss: started.index };
     const sleeps = need === Need.Room && this.queue.expecting.value && !this.response.value.valid;
     return { outcome: sleeps ? Outcome.Full : Outcome.Retry, miss };
   }
 
-  private causeOf(reader: number): Value<typeof Cause> {
-    const stored = { demand: true, store: true, word: this.storing.value.word, pc: 0 };
+  private causeOf(reader: number): Cause {
+    const { word, bytes, pc, silent } = this.storing.value;
+    const stored = { demand: true, store: true, offset: 4 * word + (lowest(bytes) & 3), pc, silent };
     const probed = this.probed.value.map((probe) => ({ demand: true, ...probe }));
     return [stored, ...probed, zero(Cause)][reader];
   }
@@ -231,13 +242,24 @@ export class DataCache extends Module<DataCacheParams> {
   override connect(): void {
     this.connectTags();
     this.connectData();
+    if (this.use) this.connectUse(this.use);
     const { queue, sweep, geometry } = this;
     queue.start.drive(() => {
-      const { valid, reader, line, way } = this.started.value;
+      const { valid, reader, line, way, index } = this.started.value;
       const { cause } = this.missed.value;
       const swept = this.swept.value;
-      if (!valid) return { ...swept, writeBack: true, read: false, victim: swept.line, cause };
-      return { valid, line, way, writeBack: this.victimIsDirty(), read: true, victim: this.lineIn(reader, way), cause };
+      if (!valid)
+        return { ...swept, index: queue.free.value.index, writeBack: true, read: false, victim: swept.line, cause };
+      return {
+        valid,
+        index,
+        line,
+        way,
+        writeBack: this.victimIsDirty(),
+        read: true,
+        victim: this.lineIn(reader, way),
+        cause,
+      };
     });
     queue.portIdle.drive(() => !this.probes.value[this.params.ports - 1].valid);
     queue.ready.drive(this.ready);
@@ -252,15 +274,17 @@ export class DataCache extends Module<DataCacheParams> {
     tags.lookups[STORE].drive(() => {
       const { valid, word } = this.store.value;
       const visit = this.sweep.visit.value;
-      return visit.valid ? { valid: true, line: visit.set } : { valid, line: lineOf(word) };
+      return visit.valid ? { valid: true, line: visit.set } : { valid, line: this.links.lineOf(word) };
     });
     for (let port = 0; port < this.params.ports; port++) {
       tags.lookups[FIRST_PROBE + port].drive(() => {
         const { valid, word } = this.probes.value[port];
-        return { valid, line: lineOf(word) };
+        return { valid, line: this.links.lineOf(word) };
       });
     }
-    if (this.params.prefetches) tags.lookups[this.readers - 1].drive(this.prefetch);
+    tags.lookups[this.demands]?.drive(() =>
+      this.prefetching!.value ? { valid: true, line: tags.found[this.demands].value.line } : this.prefetch!.value,
+    );
     tags.write.drive(() => {
       const dirty = this.stored.value;
       const fill = this.queue.fill.value;
@@ -286,7 +310,7 @@ export class DataCache extends Module<DataCacheParams> {
     data.reads.forEach((read, port) => {
       read.drive(() => {
         const { valid, word } = this.probes.value[port];
-        return { valid, set: geometry.setOf(lineOf(word)), word: word % LINE_WORDS };
+        return { valid, set: geometry.setOf(this.links.lineOf(word)), word: word % LINE_WORDS };
       });
       data.chosen[port].drive(() => this.tags.found[FIRST_PROBE + port].value.way);
     });
@@ -302,12 +326,28 @@ export class DataCache extends Module<DataCacheParams> {
     });
   }
 
-  override clock(): void {
-    this.probes.value.forEach(({ valid, store, word, pc }, port) => {
-      this.asked.next[FIRST_PROBE + port] = valid;
-      if (valid) this.probed.next[port] = { store, word: word % LINE_WORDS, pc };
+  private connectUse(use: PrefetchUse): void {
+    use.taken.drive(() => {
+      const { valid, reader, line, way } = this.started.value;
+      return { valid, slot: this.geometry.slotOf(line, way), prefetch: reader === this.demands };
     });
-    if (this.params.prefetches) this.asked.next[this.readers - 1] = this.prefetch.value.valid;
+    use.used.drive(() =>
+      indices(this.demands).map((reader) => {
+        const { line, hit, way } = this.tags.found[reader].value;
+        if (!this.asked.value[reader]) return { valid: false, slot: 0 };
+        if (hit) return { valid: !this.claimed(line)[way], slot: this.geometry.slotOf(line, way) };
+        const { need, miss } = this.needs[reader].value;
+        return { valid: need === Need.Join, slot: this.geometry.slotOf(line, this.queue.claims.value[miss].way) };
+      }),
+    );
+  }
+
+  override clock(): void {
+    this.probes.value.forEach(({ valid, store, word, byte, pc, silent }, port) => {
+      this.asked.next[FIRST_PROBE + port] = valid;
+      if (valid) this.probed.next[port] = { store, offset: 4 * (word % LINE_WORDS) + byte, pc, silent };
+    });
+    if (this.prefetch) this.takePrefetch();
     this.portTaken.next = this.queue.evict.value.valid;
     this.takeStore();
 
@@ -317,13 +357,23 @@ export class DataCache extends Module<DataCacheParams> {
     this.count();
   }
 
+  private takePrefetch(): void {
+    const contested = this.contested!;
+    this.asked.next[this.demands] = this.prefetching!.value || this.prefetch!.value.valid;
+    for (const reader of indices(this.demands)) {
+      if (this.needs[reader].value.need !== Need.Room || !this.queue.free.value.valid) continue;
+      contested.next = { valid: true, set: this.geometry.setOf(this.tags.found[reader].value.line) };
+    }
+    if (this.missed.value.valid) contested.next.valid = false;
+  }
+
   private takeStore(): void {
-    const { valid, word, bytes, data } = this.store.value;
+    const { valid, word, bytes, data, pc, silent } = this.store.value;
     assert(!valid || !this.clean.value, 'a store is offered while the cache is being cleaned');
     const refused = this.asked.value[STORE] && !this.stored.value;
     // The store behind one that is refused will be offered again too, so it is ignored.
     this.asked.next[STORE] = valid && !refused;
-    if (valid) this.storing.next = { word: word % LINE_WORDS, bytes, data };
+    if (valid) this.storing.next = { word: word % LINE_WORDS, bytes, data, pc, silent };
     if (this.asked.value[STORE]) {
       const { need } = this.needs[STORE].value;
       const stillStarved = need === Need.Repeat && this.waiting.value.starved;
@@ -336,6 +386,7 @@ export class DataCache extends Module<DataCacheParams> {
     this.answers.value.forEach(({ outcome }, port) => {
       const loads = this.asked.value[FIRST_PROBE + port] && !this.probed.value[port].store;
       if (loads && outcome === Outcome.Hit) this.accesses.add();
+      if (this.needs[FIRST_PROBE + port].value.need === Need.Join) this.joins.add();
     });
     if (this.stored.value) this.accesses.add();
     if (this.missed.value.valid) this.misses.add();

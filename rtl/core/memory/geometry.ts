@@ -3,6 +3,13 @@ import { bitsFor, demand, uint, type Shape } from '../../hdl/index.js';
 import type { CacheParams } from '../config.js';
 import { LINE_BYTES } from './link.js';
 
+/** Of a level that holds data. */
+export interface LevelParams extends CacheParams {
+  lineBits: number;
+  /** Misses that only prefetches use, on top of `misses`. With none, the level takes no prefetch. */
+  prefetchSlots: number;
+}
+
 export class Geometry {
   readonly sets: number;
   readonly ways: number;
@@ -26,6 +33,11 @@ export class Geometry {
 
   lineAt(tag: number, set: number): number {
     return tag * this.sets + set;
+  }
+
+  /** A line's place among all the ways of all the sets. */
+  slotOf(line: number, way: number): number {
+    return this.setOf(line) * this.ways + way;
   }
 
   sameSet(a: number, b: number): boolean {

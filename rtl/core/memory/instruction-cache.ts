@@ -1,7 +1,7 @@
 import { Module, bool, input, memory, output, reg, stat, struct, uint, vec, wire, zero } from '../../hdl/index.js';
 import type { CacheParams } from '../config.js';
 import { Geometry } from './geometry.js';
-import { Cause, LINE_BITS, LineAddress, LinkRequest, LinkResponse, Transfer, WordInLine, lineOf } from './link.js';
+import { Cause, LinkResponse, Links, Transfer, WordInLine } from './link.js';
 import { LINE_WORDS, Line, WordAddress } from './ports.js';
 import { chooseVictim, claimedWays } from './replacement.js';
 import { TagArray } from './tag-array.js';
@@ -15,9 +15,8 @@ const GENERATION_BITS = 3;
  * Flush: `invalidate` forgets every line, and every refill under way, by starting a new generation of tags. When the
  * generations run out the tags are erased, and fetches miss for a cycle a set.
  */
-export class InstructionCache extends Module<CacheParams & { width: number }> {
-  static readonly defaults = { bytes: 4096, ways: 1, misses: 1, width: 1 };
-
+export class InstructionCache extends Module<CacheParams & { width: number; lineBits: number }> {
+  private readonly links = new Links(this.params.lineBits);
   private readonly geometry = new Geometry(this.params);
 
   readonly fetch = input(struct({ valid: bool, word: WordAddress }));
@@ -29,7 +28,8 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
   private readonly tags = new TagArray({
     bytes: this.params.bytes,
     ways: this.params.ways,
-    lineBits: GENERATION_BITS + LINE_BITS,
+    readers: 1,
+    lineBits: GENERATION_BITS + this.params.lineBits,
   });
   private readonly data = Array.from({ length: this.params.ways }, () => memory(this.geometry.sets, Line));
   private readonly lines = this.data.map(() => reg(Line, undefined, { reset: false }));
@@ -39,7 +39,7 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
   private readonly refills = reg(
     vec(
       this.params.misses,
-      struct({ valid: bool, sent: bool, discard: bool, line: LineAddress, way: this.geometry.Way }),
+      struct({ valid: bool, sent: bool, discard: bool, line: this.links.Line, way: this.geometry.Way }),
     ),
   );
 
@@ -56,23 +56,23 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
     };
   });
 
-  readonly request = output(LinkRequest, () => {
+  readonly request = output(this.links.Request, () => {
     const unsent = this.refills.value.findIndex(({ valid, sent }) => valid && !sent);
     const tag = Math.max(0, unsent);
     const transfer = unsent >= 0 ? Transfer.Read : Transfer.None;
     return { transfer, tag, line: this.refills.value[tag].line, cause: zero(Cause) };
   });
 
-  private readonly fill = wire(struct({ valid: bool, line: LineAddress, way: this.geometry.Way }), () => {
+  private readonly fill = wire(struct({ valid: bool, line: this.links.Line, way: this.geometry.Way }), () => {
     const { valid, tag } = this.response.value;
     const { discard, line, way } = this.refills.value[valid ? tag : 0];
     return { valid: valid && !discard, line, way };
   });
 
   /** The refill that the fetch starts. */
-  private readonly started = wire(struct({ valid: bool, line: LineAddress, way: this.geometry.Way }), () => {
+  private readonly started = wire(struct({ valid: bool, line: this.links.Line, way: this.geometry.Way }), () => {
     const found = this.tags.found[0].value;
-    const line = found.line % 2 ** LINE_BITS;
+    const line = found.line % 2 ** this.params.lineBits;
     if (!this.asked.value.valid || found.hit) return { valid: false, line, way: 0 };
     const refills = this.refills.value;
     const victim = chooseVictim(this.tags.sets[0].value, claimedWays(this.geometry, refills, line));
@@ -82,14 +82,14 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
   });
 
   private inThisGeneration(line: number): number {
-    return this.generation.value * 2 ** LINE_BITS + line;
+    return this.generation.value * 2 ** this.params.lineBits + line;
   }
 
   override connect(): void {
     const { tags } = this;
     tags.lookups[0].drive(() => {
       const { valid, word } = this.fetch.value;
-      return { valid, line: this.inThisGeneration(lineOf(word)) };
+      return { valid, line: this.inThisGeneration(this.links.lineOf(word)) };
     });
     tags.write.drive(() => {
       const { valid, line, way } = this.fill.value;
@@ -108,7 +108,7 @@ export class InstructionCache extends Module<CacheParams & { width: number }> {
     const { geometry } = this;
     const { valid, word } = this.fetch.value;
     const fill = this.fill.value;
-    const set = geometry.setOf(lineOf(word));
+    const set = geometry.setOf(this.links.lineOf(word));
     // A set that is being refilled is not read. Its tags would be out of date, and a block RAM would need a bypass.
     const reads = valid && !(fill.valid && geometry.setOf(fill.line) === set);
     if (reads) this.data.forEach((ram, way) => (this.lines[way].next = ram.read(set)));

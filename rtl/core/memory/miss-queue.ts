@@ -1,7 +1,7 @@
 import { Module, assert, bitsFor, bool, input, output, reg, struct, uint, vec, wire } from '../../hdl/index.js';
-import type { CacheParams } from '../config.js';
-import { Geometry } from './geometry.js';
-import { Cause, LineAddress, LinkRequest, LinkResponse, Transfer } from './link.js';
+import { Geometry, type LevelParams } from './geometry.js';
+import { Cause, LinkResponse, Links, Transfer } from './link.js';
+import { freeMiss } from './replacement.js';
 
 /** Cycles for which a write-back waits for the read port to fall idle, before it takes it from a load. */
 const PATIENCE = 3;
@@ -12,38 +12,43 @@ const PATIENCE = 3;
  * Latency: a miss makes its first request in the cycle after it starts. A write-back takes two cycles or more: one to
  * read the line, while reserving the link, and one to send it.
  */
-export class MissQueue extends Module<CacheParams> {
-  static readonly defaults = { bytes: 4096, ways: 1, misses: 2 };
-
+export class MissQueue extends Module<LevelParams> {
+  private readonly links = new Links(this.params.lineBits);
   private readonly geometry = new Geometry(this.params);
-  private readonly Index = uint(bitsFor(this.params.misses - 1));
-  private readonly Claim = struct({ valid: bool, line: LineAddress, way: this.geometry.Way });
+  private readonly size = this.params.misses + this.params.prefetchSlots;
+  private readonly Index = uint(bitsFor(this.size - 1));
+  private readonly Claim = struct({ valid: bool, line: this.links.Line, way: this.geometry.Way });
   private readonly Work = struct({ writeBack: bool, read: bool });
-  private readonly Detail = struct({ victim: LineAddress, cause: Cause });
+  private readonly Detail = struct({ victim: this.links.Line, cause: Cause });
 
-  /** It takes the entry `free`. Without `read` it only writes back, and gets no fill. */
-  readonly start = input(struct({ ...this.Claim.fields, ...this.Work.fields, ...this.Detail.fields }));
+  /** It takes an entry that is free. Without `read` it only writes back, and gets no fill. */
+  readonly start = input(
+    struct({ index: this.Index, ...this.Claim.fields, ...this.Work.fields, ...this.Detail.fields }),
+  );
   /** No load wants the read port that write-backs share. */
   readonly portIdle = input(bool);
   readonly ready = input(bool);
   readonly response = input(LinkResponse);
 
-  private readonly entries = reg(vec(this.params.misses, this.Claim));
+  private readonly entries = reg(vec(this.size, this.Claim));
   /** What each entry has yet to send. */
-  private readonly work = reg(vec(this.params.misses, this.Work));
-  private readonly details = reg(vec(this.params.misses, this.Detail), undefined, { reset: false });
+  private readonly work = reg(vec(this.size, this.Work));
+  private readonly details = reg(vec(this.size, this.Detail), undefined, { reset: false });
   private readonly turn = reg(this.Index);
   private readonly waited = reg(uint(bitsFor(PATIENCE)));
   /** The victim of the entry whose turn it is was read in the last cycle. */
   private readonly victimRead = reg(bool);
   /** Entries that await a line. */
-  private readonly awaited = reg(uint(bitsFor(this.params.misses)));
+  private readonly awaited = reg(uint(bitsFor(this.size)));
 
-  readonly claims = output(vec(this.params.misses, this.Claim), () => this.entries.value);
-  readonly free = output(struct({ valid: bool, index: this.Index }), () => {
-    const index = this.entries.value.findIndex(({ valid }) => !valid);
-    return { valid: index >= 0, index: Math.max(0, index) };
-  });
+  readonly claims = output(vec(this.size, this.Claim), () => this.entries.value);
+  readonly free = output(struct({ valid: bool, index: this.Index }), () =>
+    freeMiss(this.entries.value, this.params.misses, false),
+  );
+  readonly freeForPrefetch =
+    this.params.prefetchSlots > 0
+      ? output(this.free.shape, () => freeMiss(this.entries.value, this.params.misses, true))
+      : undefined;
   /** A fill comes in this cycle or a later one. */
   readonly expecting = output(bool, () => this.awaited.value > 0);
   readonly writingBack = output(bool, () => this.work.value.some(({ writeBack }) => writeBack));
@@ -63,7 +68,7 @@ export class MissQueue extends Module<CacheParams> {
     return ahead >= 0 ? ahead : busy.indexOf(true);
   });
 
-  readonly request = output(LinkRequest, () => {
+  readonly request = output(this.links.Request, () => {
     const tag = this.sender.value;
     const { writeBack, read } = this.work.value[tag];
     const { victim, cause } = this.details.value[tag];
@@ -86,9 +91,8 @@ export class MissQueue extends Module<CacheParams> {
     const fill = this.fill.value;
     if (fill.valid) this.entries.next[fill.index].valid = false;
 
-    const { valid, line, way, writeBack, read, victim, cause } = this.start.value;
+    const { valid, index, line, way, writeBack, read, victim, cause } = this.start.value;
     if (valid) {
-      const { index } = this.free.value;
       this.entries.next[index] = { valid, line, way };
       this.work.next[index] = { writeBack, read };
       this.details.next[index] = { victim, cause };

@@ -16,10 +16,11 @@ import {
 } from '../../hdl/index.js';
 import type { OuterCacheParams } from '../config.js';
 import { DelayLine } from './delay-line.js';
-import { Geometry } from './geometry.js';
-import { Cause, LineAddress, LinkRequest, LinkResponse, Missed, Prefetch, Transfer } from './link.js';
+import { Geometry, type LevelParams } from './geometry.js';
+import { Cause, LinkResponse, Links, Transfer } from './link.js';
 import { BusTag, Line } from './ports.js';
-import { chooseVictim, claimedWays } from './replacement.js';
+import { PrefetchUse } from './prefetch-use.js';
+import { chooseVictim, claimedWays, freeMiss } from './replacement.js';
 import { TagArray } from './tag-array.js';
 
 /** One cycle reads the tags, and one the line. */
@@ -46,25 +47,31 @@ enum Step {
  * Latency: `latency` cycles from taking a read to its response on a hit; a miss adds the next level's.
  * Flush: only by reset.
  */
-export class OuterCache extends Module<OuterCacheParams> {
-  static readonly defaults = { bytes: 65_536, ways: 4, misses: 8, latency: 5 };
-
+export class OuterCache extends Module<OuterCacheParams & LevelParams> {
+  private readonly links = new Links(this.params.lineBits);
   private readonly geometry = new Geometry(this.params);
+  private readonly refillCount = this.params.misses + this.params.prefetchSlots;
 
-  readonly offer = input(LinkRequest);
+  readonly offer = input(this.links.Request);
   readonly offerLine = input(Line);
-  /** It waits for a cycle with no offer. Those that come meanwhile are dropped. */
-  readonly prefetch = input(Prefetch);
+  /** It waits for a cycle with no offer. None may come while the level is `prefetching`. */
+  readonly prefetch = this.params.prefetchSlots > 0 ? input(this.links.Prefetch) : undefined;
   readonly ready = input(bool);
   readonly response = input(LinkResponse);
   readonly responseLine = input(Line);
 
-  private readonly tags = new TagArray({ bytes: this.params.bytes, ways: this.params.ways });
+  private readonly tags = new TagArray({
+    bytes: this.params.bytes,
+    ways: this.params.ways,
+    readers: 1,
+    lineBits: this.params.lineBits,
+  });
+  private readonly use = this.prefetch && new PrefetchUse({ lines: this.geometry.sets * this.params.ways, users: 1 });
   private readonly data = memory(this.geometry.sets * this.params.ways, Line);
   private readonly delay =
     this.params.latency > ARRAY_CYCLES ? new DelayLine({ cycles: this.params.latency - ARRAY_CYCLES }) : undefined;
 
-  private readonly nextPrefetch = reg(Prefetch);
+  private readonly nextPrefetch = this.prefetch && reg(this.links.Prefetch);
   /** The request in hand. It is `outdated` if its set was written while it was looked up. */
   private readonly held = reg(struct({ valid: bool, write: bool, prefetch: bool, tag: BusTag, cause: Cause }));
   private readonly heldLine = reg(Line, undefined, { reset: false });
@@ -72,13 +79,13 @@ export class OuterCache extends Module<OuterCacheParams> {
   /** A refill is `wanted` by the request `tag` of the level above. */
   private readonly refills = reg(
     vec(
-      this.params.misses,
-      struct({ valid: bool, line: LineAddress, way: this.geometry.Way, wanted: bool, tag: BusTag }),
+      this.refillCount,
+      struct({ valid: bool, line: this.links.Line, way: this.geometry.Way, wanted: bool, tag: BusTag }),
     ),
   );
   /** The output register of the RAM: a hit, or a victim. */
   private readonly readLine = reg(Line, undefined, { reset: false });
-  private readonly victim = reg(struct({ valid: bool, line: LineAddress }));
+  private readonly victim = reg(struct({ valid: bool, line: this.links.Line }));
   private readonly arrivedLine = reg(Line, undefined, { reset: false });
   private readonly answering = reg(struct({ valid: bool, tag: BusTag, arrived: bool }));
 
@@ -89,7 +96,7 @@ export class OuterCache extends Module<OuterCacheParams> {
   private readonly joins = stat();
 
   private readonly plan = wire(
-    struct({ step: enumOf(Step), way: this.geometry.Way, refill: uint(bitsFor(this.params.misses - 1)) }),
+    struct({ step: enumOf(Step), way: this.geometry.Way, refill: uint(bitsFor(this.refillCount - 1)) }),
     () => this.planRequest(),
   );
 
@@ -100,12 +107,13 @@ export class OuterCache extends Module<OuterCacheParams> {
     return !this.held.value.valid || (step !== Step.Wait && step !== Step.Evict);
   });
 
-  readonly request = output(LinkRequest, () => {
+  readonly request = output(this.links.Request, () => {
     const { step, refill: tag } = this.plan.value;
     const { cause } = this.held.value;
     if (this.victim.value.valid) return { transfer: Transfer.Write, tag, line: this.victim.value.line, cause };
     return { transfer: step === Step.Refill ? Transfer.Read : Transfer.None, tag, line: this.line, cause };
   });
+  readonly prefetching = this.prefetch && output(bool, () => this.nextPrefetch!.value.valid);
   readonly requestLine = output(Line, () => this.readLine.value);
 
   private readonly result = wire(LinkResponse, () => {
@@ -119,19 +127,20 @@ export class OuterCache extends Module<OuterCacheParams> {
   readonly answer = output(LinkResponse, () => (this.delay?.leaving ?? this.result).value);
   readonly answerLine = output(Line, () => (this.delay?.leavingLine ?? this.resultLine).value);
 
-  private readonly lastMiss = reg(Missed);
-  readonly missed = output(Missed, () => this.lastMiss.value);
+  private readonly lastMiss = reg(this.links.Missed);
+  readonly missed = output(this.links.Missed, () => this.lastMiss.value);
 
   /** The line to look up for the next cycle. */
-  private readonly lookup = wire(Prefetch, () => {
+  private readonly lookup = wire(this.links.Prefetch, () => {
     if (!this.accepting.value) return { valid: true, line: this.line };
     const { transfer, line } = this.offer.value;
-    return transfer === Transfer.None ? this.nextPrefetch.value : { valid: transfer !== Transfer.Reserve, line };
+    if (transfer === Transfer.None && this.nextPrefetch) return this.nextPrefetch.value;
+    return { valid: transfer === Transfer.Read || transfer === Transfer.Write, line };
   });
 
   /** The way whose tag is written: for a line that arrives, or else for the request in hand. */
   private readonly change = wire(
-    struct({ valid: bool, line: LineAddress, way: this.geometry.Way, present: bool, dirty: bool }),
+    struct({ valid: bool, line: this.links.Line, way: this.geometry.Way, present: bool, dirty: bool }),
     () => {
       if (this.response.value.valid) {
         const { line, way } = this.refills.value[this.response.value.tag];
@@ -150,7 +159,8 @@ export class OuterCache extends Module<OuterCacheParams> {
   }
 
   private planRequest(): { step: Step; way: number; refill: number } {
-    const { valid, write, prefetch } = this.held.value;
+    const { valid, write } = this.held.value;
+    const prefetch = this.prefetch !== undefined && this.held.value.prefetch;
     const busy = this.outdated.value || this.victim.value.valid || this.response.value.valid;
     if (!valid || busy || this.tags.erasing.value) return { step: Step.Wait, way: 0, refill: 0 };
 
@@ -161,19 +171,19 @@ export class OuterCache extends Module<OuterCacheParams> {
     const refills = this.refills.value;
     const pending = refills.findIndex((refill) => refill.valid && refill.line === this.line);
     if (pending >= 0) {
-      return { step: prefetch || write || refills[pending].wanted ? blocked : Step.Join, way: 0, refill: pending };
+      return {
+        step: prefetch || write || refills[pending].wanted ? blocked : Step.Join,
+        way: refills[pending].way,
+        refill: pending,
+      };
     }
 
     const set = this.tags.sets[0].value;
     const victim = chooseVictim(set, claimedWays(this.geometry, refills, this.line));
-    const free = refills.findIndex((refill) => !refill.valid);
-    const room = victim.found && (write || free >= 0);
+    const free = freeMiss(refills, this.params.misses, prefetch);
+    const room = victim.found && (write || free.valid);
     const step = !room ? blocked : set.ways[victim.way].dirty ? Step.Evict : write ? Step.Write : Step.Refill;
-    return { step, way: victim.way, refill: Math.max(0, free) };
-  }
-
-  private slotOf(line: number, way: number): number {
-    return this.geometry.setOf(line) * this.params.ways + way;
+    return { step, way: victim.way, refill: free.index };
   }
 
   override connect(): void {
@@ -186,6 +196,13 @@ export class OuterCache extends Module<OuterCacheParams> {
       return { valid, set: this.geometry.setOf(this.line), way };
     });
     tags.erase.drive(() => false);
+    const slot = (): number => this.geometry.slotOf(this.line, this.plan.value.way);
+    this.use?.taken.drive(() => {
+      const { step } = this.plan.value;
+      const valid = step === Step.Write || (step === Step.Refill && this.ready.value);
+      return { valid, slot: slot(), prefetch: this.held.value.prefetch };
+    });
+    this.use?.used.drive(() => [{ valid: [Step.ReadHit, Step.Join].includes(this.plan.value.step), slot: slot() }]);
     this.delay?.entering.drive(this.result);
     this.delay?.enteringLine.drive(this.resultLine);
   }
@@ -200,7 +217,10 @@ export class OuterCache extends Module<OuterCacheParams> {
     const arrives = this.response.value.valid;
     this.outdated.next = change.valid && this.geometry.sameSet(change.line, this.lookup.value.line);
     if (change.present) {
-      this.data.write(this.slotOf(change.line, change.way), (arrives ? this.responseLine : this.heldLine).value);
+      this.data.write(
+        this.geometry.slotOf(change.line, change.way),
+        (arrives ? this.responseLine : this.heldLine).value,
+      );
     }
     if (arrives) {
       const refill = this.response.value.tag;
@@ -216,7 +236,9 @@ export class OuterCache extends Module<OuterCacheParams> {
     const { transfer, tag, cause } = this.offer.value;
     const prefetch = transfer === Transfer.None;
     const accepting = this.accepting.value;
-    if (!this.nextPrefetch.value.valid || (accepting && prefetch)) this.nextPrefetch.next = this.prefetch.value;
+    const { nextPrefetch } = this;
+    if (nextPrefetch && (!nextPrefetch.value.valid || (accepting && prefetch)))
+      nextPrefetch.next = this.prefetch!.value;
     if (!accepting) return;
     const write = transfer === Transfer.Write;
     this.held.next = { valid: this.lookup.value.valid, write, prefetch, tag, cause: prefetch ? zero(Cause) : cause };
@@ -227,7 +249,8 @@ export class OuterCache extends Module<OuterCacheParams> {
     const { step, way, refill } = this.plan.value;
     const { prefetch, tag, cause } = this.held.value;
     const { line } = this;
-    if (step === Step.ReadHit || step === Step.Evict) this.readLine.next = this.data.read(this.slotOf(line, way));
+    if (step === Step.ReadHit || step === Step.Evict)
+      this.readLine.next = this.data.read(this.geometry.slotOf(line, way));
 
     if (step === Step.ReadHit) {
       this.answering.next = { valid: true, tag, arrived: false };

@@ -7,14 +7,23 @@ export const WordAddress = uint(30);
 export const Line = vec(LINE_WORDS, uint(32));
 
 export const RAM = { base: 0x8000_0000, bytes: 16 << 20 };
+export const RAM_WORDS = RAM.bytes / 4;
 
 /** Only RAM is cached or fetched from. */
 export function isRam(word: number): boolean {
   return word >= RAM.base / 4 && word < (RAM.base + RAM.bytes) / 4;
 }
 
+/** The caches see the RAM of each address space after that of the one before. */
+export function inSpace(word: number, space: number): number {
+  return word | (space * RAM_WORDS);
+}
+
+/** Where an access comes from. A miss that is `silent` raises no nanotrap. */
+export const Origin = struct({ pc: WordAddress, silent: bool });
+
 /** A read of one word of RAM. A store makes one too when it learns its address, so that its line comes early. */
-export const Probe = struct({ valid: bool, store: bool, word: WordAddress, pc: WordAddress });
+export const Probe = struct({ valid: bool, store: bool, word: WordAddress, byte: uint(2), ...Origin.fields });
 
 export enum Outcome {
   Hit,
@@ -42,6 +51,13 @@ export function fillShape(misses: number): Shape<{ valid: boolean; miss: number 
 
 /** A committed store. Each byte is in its own lane of `data`. */
 export const Store = struct({ valid: bool, word: WordAddress, bytes: uint(4), data: uint(32) });
+
+export const StoreOffer = struct({ ...Store.fields, ...Origin.fields });
+
+/** A primary demand miss of the last level, at a byte address. */
+export const Miss = struct({ valid: bool, store: bool, address: uint(32), ...Origin.fields });
+
+export const PrefetchRequest = struct({ valid: bool, word: WordAddress });
 
 /** An access that passes the caches by. `size` is the logarithm of its bytes, which are the low ones of `data`. */
 export const DeviceRequest = struct({ valid: bool, store: bool, address: uint(32), size: uint(2), data: uint(32) });

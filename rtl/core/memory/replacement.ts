@@ -29,6 +29,16 @@ export interface Claim {
   readonly way: number;
 }
 
+/** The first `demand` misses are for loads and stores, and the rest for prefetches. */
+export function freeMiss(
+  misses: readonly Claim[],
+  demand: number,
+  prefetch: boolean,
+): { valid: boolean; index: number } {
+  const index = misses.findIndex(({ valid }, i) => !valid && i >= demand === prefetch);
+  return { valid: index >= 0, index: Math.max(0, index) };
+}
+
 export function claimedWays(geometry: Geometry, misses: readonly Claim[], line: number): boolean[] {
   return Array.from({ length: geometry.ways }, (_, way) =>
     misses.some((miss) => miss.valid && miss.way === way && geometry.sameSet(miss.line, line)),

@@ -1,6 +1,5 @@
 import { Module, bool, input, memory, output, reg, struct, uint, vec } from '../../hdl/index.js';
 import { Geometry } from './geometry.js';
-import { LINE_BITS } from './link.js';
 import { oldestWay, pathTo } from './replacement.js';
 
 export interface TagArrayParams {
@@ -19,8 +18,6 @@ export interface TagArrayParams {
  * Flush: `erase` and reset empty a set a cycle, unless nothing has been written since power-on or the last time.
  */
 export class TagArray extends Module<TagArrayParams> {
-  static readonly defaults = { bytes: 4096, ways: 1, readers: 1, lineBits: LINE_BITS };
-
   private readonly geometry = new Geometry(this.params);
   private readonly Address = uint(this.params.lineBits);
   private readonly Tag = uint(Math.max(1, this.params.lineBits - Math.log2(this.geometry.sets)));

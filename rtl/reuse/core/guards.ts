@@ -1,7 +1,19 @@
 import type { CoreParams } from '../../core/config.js';
 import { Reason, Records } from '../../core/records.js';
-import { Module, bool, input, output, reg, stat, struct, uint, vec, type Value } from '../../hdl/index.js';
-import { has, lowest } from '../../lib/masks.js';
+import {
+  Module,
+  bool,
+  input,
+  output,
+  reg,
+  stat,
+  struct,
+  uint,
+  vec,
+  type ReadOnly,
+  type Value,
+} from '../../hdl/index.js';
+import { has, lowest, maskWhere } from '../../lib/masks.js';
 import { WordBytes } from '../records.js';
 import { laneMask } from './commit-records.js';
 
@@ -21,32 +33,36 @@ export class Guards extends Module<CoreParams> {
   readonly arriving = input(struct({ valid: bool, guard: this.Guard }));
   /** With no `bytes`, there is none. */
   readonly store = input(WordBytes);
+  /** A store that Memo_Table_L does not see. It proves every trace wrong, and no guard is free again. */
+  readonly foreign = this.records.threads > 1 ? input(bool) : undefined;
   readonly committed = input(vec(this.params.width, struct({ valid: bool, entry: this.records.Entry })));
   readonly squash = input(this.records.Squash);
 
   private readonly used = reg(uint(this.size));
   private readonly guards = reg(vec(this.size, this.Guard), undefined, { reset: false });
+  /** For each guard, those of older traces. */
+  private readonly older = reg(vec(this.size, uint(this.size)), undefined, { reset: false });
+  private readonly disturbed = this.foreign && reg(bool);
 
   private readonly violations = stat();
 
-  readonly free = output(bool, () => this.used.value !== 2 ** this.size - 1);
+  readonly free = output(bool, () => this.used.value !== 2 ** this.size - 1 && !this.disturbed?.value);
 
   /** The oldest trace that `store` proves wrong. */
   readonly violation = output(this.records.Complaint, () => {
     const complaint = { valid: false, entry: 0, reason: Reason.Ordering, pc: 0 };
-    if (this.store.value.bytes === 0) return complaint;
-    const { head } = this.squash.value;
-    const watched = [
-      ...this.guards.value.map((guard, i) => ({ valid: has(this.used.value, i) && !this.commits(guard.entry), guard })),
-      this.arriving.value,
-    ];
-    for (const { valid, guard } of watched) {
-      if (!valid || !guard.accesses.some((access) => this.changes(access))) continue;
-      if (complaint.valid && this.records.age(complaint.entry, head) < this.records.age(guard.entry, head)) continue;
-      complaint.valid = true;
-      complaint.entry = guard.entry;
-    }
-    return complaint;
+    const foreign = this.foreign?.value ?? false;
+    if (this.store.value.bytes === 0 && !foreign) return complaint;
+    const fails = ({ accesses }: ReadOnly<Value<typeof this.Guard>>): boolean =>
+      foreign || accesses.some((access) => this.changes(access));
+    const failing = maskWhere(
+      this.guards.value,
+      (guard, i) => has(this.used.value, i) && !this.commits(guard.entry) && fails(guard),
+    );
+    const { valid, guard } = this.arriving.value;
+    if (failing === 0) return { ...complaint, valid: valid && fails(guard), entry: guard.entry };
+    const oldest = failing & maskWhere(this.older.value, (older) => (older & failing) === 0);
+    return { ...complaint, valid: true, entry: this.guards.value[lowest(oldest)].entry };
   });
 
   override clock(): void {
@@ -58,9 +74,11 @@ export class Guards extends Module<CoreParams> {
     if (this.arriving.value.valid) {
       const slot = lowest(~this.used.value);
       this.guards.next[slot] = this.arriving.value.guard;
+      this.older.next = this.older.value.map((older, i) => (i === slot ? used : older & ~(1 << slot)));
       used |= 1 << slot;
     }
     this.used.next = used;
+    if (this.foreign?.value) this.disturbed!.next = true;
     if (this.violation.value.valid) this.violations.add();
   }
 

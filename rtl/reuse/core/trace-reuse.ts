@@ -16,7 +16,7 @@ import { TRACE_REUSE_RULES } from './options.js';
 import { Shortcuts } from './shortcuts.js';
 
 /**
- * Joins the reuse unit to the core. It stands between decoding and dispatch, where it turns reused instructions into
+ * Joins a reuse unit to one thread of the core. It stands between decoding and dispatch, where it turns reused instructions into
  * finished ones, and between the reorder buffer and commit, where it holds back what is not yet sure.
  *
  * Latency: it adds no stage.
@@ -61,6 +61,8 @@ export class TraceReuse extends Module<CoreParams> {
   readonly retired = input(vec(this.width, Retirement));
   /** What retires is a trap, or was the system unit's. */
   readonly serial = input(bool);
+  /** Memory changes other than by an ordinary store of this thread. */
+  readonly foreignStore = this.guards?.foreign && input(bool);
   readonly committedValues = input(vec(2 * this.width, Word));
 
   private readonly enabled = wire(
@@ -163,5 +165,6 @@ export class TraceReuse extends Module<CoreParams> {
       this.waiting.value.map(({ entry }, lane) => ({ valid: this.retired.value[lane].valid, entry })),
     );
     guards.squash.drive(this.squash);
+    guards.foreign?.drive(this.foreignStore!);
   }
 }

@@ -2,7 +2,19 @@
 import { OPCODE } from '../../riscv/encoding.js';
 
 /** The registers that have a job in a random program. The others hold its data. */
-export const X = { zero: 0, ra: 1, sp: 2, hot: 3, link: 5, count: 9, k0: 26, k1: 27, t0: 30, t1: 31 } as const;
+export const X = {
+  zero: 0,
+  ra: 1,
+  sp: 2,
+  hot: 3,
+  reserved: 4,
+  link: 5,
+  count: 9,
+  k0: 26,
+  k1: 27,
+  t0: 30,
+  t1: 31,
+} as const;
 
 export const ALU = { add: 0, sll: 1, sltu: 3, xor: 4, srl: 5, or: 6, and: 7 } as const;
 export const MULDIV = { funct7: 1, mul: 0, divu: 5 } as const;

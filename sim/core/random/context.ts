@@ -9,6 +9,10 @@ export const MAP = {
   /** Each routine starts near a multiple of this, so that they meet in the instruction cache. */
   routineSpacing: 0x1_0000,
   routines: RAM_BASE + 0x4_0000,
+  handlers: RAM_BASE + 0xc_0000,
+  /** The code of each further thread is `routineSpacing` from the last, and so is its stack. */
+  threads: RAM_BASE + 0xd_0000,
+  mailbox: RAM_BASE + 0x1f_1000,
   stack: RAM_BASE + 0x1f_0000,
   /** Most accesses fall in the few lines around it. */
   hot: RAM_BASE + 0x20_0000,
@@ -44,11 +48,13 @@ export class Context {
     readonly random: Random,
     /** Of the bus. The timer must leave time for its own handler. */
     readonly latency: number,
+    pool?: readonly number[],
   ) {
     this.ticks = random.chance(0.5);
     const reserved: number[] = Object.values(X);
     const free = Array.from({ length: 32 }, (_, i) => i).filter((i) => !reserved.includes(i));
-    this.pool = Array.from({ length: random.pick([3, 5, 8, 20]) }, () => free.splice(random.below(free.length), 1)[0]);
+    this.pool =
+      pool ?? Array.from({ length: random.pick([3, 5, 8, 20]) }, () => free.splice(random.below(free.length), 1)[0]);
   }
 
   register(): number {

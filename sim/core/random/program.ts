@@ -1,12 +1,15 @@
-// Seeded random programs that put a core's corners to work. They check nothing themselves; lock step does.
+// Seeded random programs that put a core's corners to work. They check little themselves; lock step does.
+import type { AssistOptions } from '../../../rtl/assist/core/options.js';
 import { Random } from '../../bench/random.js';
 import { CSR } from '../../riscv/csrs.js';
 import type { Program } from '../../riscv/program.js';
-import { ALU, BRANCH, CSR_OP, Code, WORD, X, formB } from './code.js';
-import { Context, MAP, type Piece } from './context.js';
+import * as assisting from './assist-pieces.js';
+import { CSR_OP, Code, WORD, X } from './code.js';
+import { Context, MAP } from './context.js';
 import * as data from './data-pieces.js';
-import { steadyLoop } from './steady-pieces.js';
 import * as system from './system-pieces.js';
+import * as threading from './thread-pieces.js';
+import { Writer } from './writer.js';
 
 export interface RandomProgramOptions {
   /** `memory.latency` of the core that is to run it. */
@@ -15,176 +18,67 @@ export interface RandomProgramOptions {
   readonly rounds: number;
   /** Adds long loops whose values mostly repeat, for a core that reuses them. */
   readonly steady?: boolean;
+  /** Adds nanothreads. `mode` is that of `nctl`, which otherwise keeps changing. */
+  readonly assist?: AssistOptions;
+  readonly mode?: number;
+  /** Threads that it tries to start. They share its memory, and meet at a barrier in each round. */
+  readonly children?: number;
 }
 
 const BODY_COST = 3000;
 const ROUTINES = 6;
-const DEEPEST = 3;
 
-class Writer {
-  readonly context: Context;
-  private readonly menu: Piece[];
-  /** Instructions that calls and loops run beyond those written. */
-  private extra = 0;
-  private depth = 0;
-
-  constructor(
-    private readonly random: Random,
-    latency: number,
-  ) {
-    this.context = new Context(random, latency);
-    const nested =
-      (write: (code: Code) => void): Piece =>
-      (code, context) => {
-        if (this.depth === DEEPEST) return data.compute(code, context);
-        this.depth++;
-        write.call(this, code);
-        this.depth--;
-      };
-    const weights: [number, ...Piece[]][] = [
-      [60, data.compute],
-      [16, data.overlap, data.constant, nested(this.choose)],
-      [8, data.multiply, data.lateAddress, nested(this.loop), this.call.bind(this)],
-      [4, data.divide, data.conflict, data.scatter, this.wrongPath.bind(this), this.jumpThroughTable.bind(this)],
-      [2, system.accessCsr, system.trap, system.enableInterrupts],
-      [1, data.burst, data.fence, this.recurse.bind(this), system.device, system.rewrite, system.returnFromNoTrap],
-      [1, system.softwareInterrupt, system.timerSoon, system.sleep],
-    ];
-    // Each program leaves out some pieces and overdoes others, which reaches corners that an even mix does not.
-    this.menu = weights.flatMap(([weight, ...pieces]) =>
-      pieces.flatMap((piece) => new Array<Piece>(weight * random.pick([0, 1, 1, 4])).fill(piece)),
-    );
-    this.menu.push(data.compute);
-  }
-
-  /** Roughly the instructions that what `body` writes will run. */
-  costOf(code: Code, body: () => void): number {
-    const before = code.words.length + this.extra;
-    body();
-    return code.words.length + this.extra - before;
-  }
-
-  /** Writes pieces until they cost `budget`. */
-  block(code: Code, budget: number): void {
-    for (let spent = 0; spent < budget;) {
-      spent += this.costOf(code, () => this.random.pick(this.menu)(code, this.context));
-    }
-  }
-
-  steady(code: Code): void {
-    this.depth = DEEPEST;
-    steadyLoop(code, this.context, () => this.random.pick(this.menu)(code, this.context));
-    this.depth = 0;
-  }
-
-  routine(index: number): Code {
-    const { random } = this;
-    const code = new Code(MAP.routines + index * MAP.routineSpacing + 4 * random.below(24));
-    const link = random.pick([X.ra, X.ra, X.link]);
-    this.depth = 1;
-    const cost = this.costOf(code, () => code.saving(link, () => this.block(code, random.between(1, 20))));
-    this.depth = 0;
-    // Some return past the instruction after the call, against the return stack's guess.
-    code.jalr(X.zero, link, random.chance(0.2) ? 4 : 0);
-    this.context.routines.push({ address: code.address, link, cost });
-    return code;
-  }
-
-  private choose(code: Code): void {
-    const { random, context } = this;
-    const isPatterned = random.chance(0.3);
-    if (isPatterned) code.opImm(ALU.and, X.t1, X.count, random.between(1, 3));
-    const [a, b] = isPatterned ? [X.t1, X.zero] : [context.register(), context.register()];
-    code.skipIf(random.pick(Object.values(BRANCH)), a, b, () => this.block(code, random.below(10)));
-  }
-
-  /** In some, each turn starts from the same values. */
-  private loop(code: Code): void {
-    const { random, context } = this;
-    const times = random.between(2, this.depth === 1 ? 14 : 3);
-    const resets = random.chance(0.4) ? context.pool.slice(0, random.between(1, 5)) : [];
-    const turn = (): void => {
-      for (const register of resets) code.li(register, context.value());
-      this.block(code, random.between(1, 20));
-    };
-    code.repeat(times, () => {
-      const cost = this.costOf(code, turn);
-      this.extra += (times - 1) * (cost + 2);
-    });
-  }
-
-  private call(code: Code): void {
-    const { random, context } = this;
-    if (context.routines.length === 0) return data.compute(code, context);
-    const { address, link, cost } = random.pick(context.routines);
-    const offset = context.immediate();
-    if (random.chance(0.5)) code.jal(link, address);
-    else {
-      const base = random.pick([X.t1, X.ra, X.link]);
-      code.li(base, address - offset + random.below(2));
-      code.jalr(link, base, offset);
-    }
-    data.compute(code, context);
-    this.extra += cost;
-  }
-
-  /** Often deeper than the return stack. */
-  private recurse(code: Code): void {
-    const depth = this.random.between(1, 24);
-    const entry = code.here + 4;
-    code.skip(() => {
-      code.opImm(ALU.add, X.t0, X.t0, -1);
-      code.skipIf(BRANCH.eq, X.t0, X.zero, () => code.saving(X.ra, () => code.jal(X.ra, entry)));
-      code.jalr(X.zero, X.ra);
-    });
-    code.li(X.t0, depth);
-    code.jal(X.ra, entry);
-    this.extra += 8 * depth;
-  }
-
-  private jumpThroughTable(code: Code): void {
-    const { context } = this;
-    code.opImm(ALU.and, X.t1, context.register(), 12);
-    code.li(X.t0, code.here + 16);
-    code.op(ALU.add, X.t1, X.t1, X.t0);
-    code.jalr(context.register(), X.t1);
-    for (let i = 0; i < 4; i++) data.compute(code, context);
-  }
-
-  /** A branch that is always taken, but late, over code that must leave no trace. */
-  private wrongPath(code: Code): void {
-    const { random, context } = this;
-    data.slowValue(code, context);
-    code.skipIf(BRANCH.eq, X.t1, X.t1, () => {
-      if (random.chance(0.3)) system.exit(code, 1);
-      if (random.chance(0.3)) code.emit(formB(BRANCH.eq, X.zero, X.zero, 4 * random.between(-9, 9)));
-      random.pick([data.overlap, data.divide, data.conflict, system.trap, system.device])(code, context);
-      code.emit(random.word());
-    });
-  }
+function setUp(code: Code, context: Context, stack: number): void {
+  code.li(X.sp, stack);
+  code.li(X.hot, MAP.hot);
+  code.li(X.t1, MAP.vectors + context.random.below(2));
+  code.csr(CSR_OP.write, X.zero, CSR.mtvec, X.t1);
+  for (const register of context.pool) code.li(register, context.value());
 }
 
-/** It exits with 0, whatever the timing of its interrupts. */
-export function randomProgram(seed: number, { latency, rounds, steady }: RandomProgramOptions): Program {
+function child(index: number, random: Random, { latency, rounds, steady }: RandomProgramOptions): Code {
+  const writer = new Writer(new Context(random, latency), threading.PIECES, false);
+  const code = new Code(MAP.threads + index * MAP.routineSpacing);
+  setUp(code, writer.context, MAP.stack - (index + 1) * MAP.routineSpacing);
+  code.repeat(rounds, () => {
+    writer.block(code, random.between(1, BODY_COST));
+    if (steady) writer.steady(code);
+    threading.barrier(code);
+  });
+  threading.exitThread(code);
+  return code;
+}
+
+/** It exits with 0, whatever the timing of its interrupts and threads. */
+export function randomProgram(seed: number, options: RandomProgramOptions): Program {
+  const { latency, rounds, steady, assist, mode, children = 0 } = options;
   const random = new Random(seed);
-  const writer = new Writer(random, latency);
-  const { context } = writer;
+  const context = new Context(random, latency);
+  const configure = assisting.configure(mode);
+  const more = assist ? [configure, ...assisting.MAIN_PIECES] : children > 0 ? threading.PIECES : [];
+  const writer = new Writer(context, more);
   const [vectors, main, cliff, hot] = [MAP.vectors, MAP.main, MAP.cliff, MAP.hot].map((address) => new Code(address));
   system.handler(vectors, context);
   const routines = Array.from({ length: ROUTINES }, (_, index) => writer.routine(index));
+  const handlers = assist ? assisting.handlers(context, assist) : [];
+  const threads = Array.from({ length: children }, (_, index) => child(index, random, options));
   for (let i = 0; i < 2; i++) data.compute(cliff, context);
   for (let i = 0; i < 256; i++) hot.emit(random.word());
 
-  main.li(X.sp, MAP.stack);
-  main.li(X.hot, MAP.hot);
-  main.li(X.t1, MAP.vectors + random.below(2));
-  main.csr(CSR_OP.write, X.zero, CSR.mtvec, X.t1);
-  for (const register of context.pool) main.li(register, context.value());
+  setUp(main, context, MAP.stack);
+  if (children > 0)
+    threading.spawn(
+      main,
+      threads.map(({ address }) => address),
+    );
   main.repeat(rounds, () => {
     if (random.chance(0.8)) system.enableInterrupts(main, context);
+    if (assist) configure(main, context);
     writer.block(main, BODY_COST);
     if (steady) for (let i = 0; i < 2; i++) writer.steady(main);
+    if (children > 0) threading.barrier(main);
   });
+  if (children > 0) threading.checkCounts(main, () => system.exit(main, 2));
   if (random.chance(0.5)) system.exit(main, 0);
   else {
     main.li(X.t0, 1);
@@ -192,13 +86,15 @@ export function randomProgram(seed: number, { latency, rounds, steady }: RandomP
   }
   main.jal(X.zero, main.here);
 
-  const parts = Object.entries({
-    vectors,
-    main,
-    ...Object.fromEntries(routines.map((code, i) => [`routine${i}`, code])),
-    hot,
-    cliff,
-  });
+  const numbered = (name: string, codes: readonly Code[]): [string, Code][] =>
+    codes.map((code, i) => [`${name}${i}`, code]);
+  const parts = [
+    ...Object.entries({ vectors, main }),
+    ...numbered('routine', routines),
+    ...numbered('handler', handlers),
+    ...numbered('thread', threads),
+    ...Object.entries({ hot, cliff }),
+  ];
   return {
     name: `random program ${seed}`,
     entry: MAP.main,

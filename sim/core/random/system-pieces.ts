@@ -56,6 +56,8 @@ export const accessCsr: Piece = (code, context) => {
   const known = random.pick(Object.values(CSR));
   const csr = random.chance(0.85) ? known : random.chance(0.5) ? random.below(4096) : known ^ (1 << random.below(12));
   const operation = random.between(CSR_OP.write, CSR_OP.clear);
+  // A stray nhar or nctl would run the main thread's own code as a handler.
+  if (csr === 0x800 || csr === 0x801) return compute(code, context);
   if (csr === CSR.mtvec) {
     // Only its mode may change, or the handler would be lost.
     code.csr(random.pick([CSR_OP.set, CSR_OP.clear]) | CSR_OP.immediate, context.register(), csr, random.below(4));

@@ -48,14 +48,14 @@ describe('latency', () => {
     const rig = await Rig.of(deep);
     rig.load(at(0));
     rig.fetch(at(5));
-    rig.step({ probes: [probe(at(STRIDE))], fetch: { valid: true, word: at(6) } });
+    rig.step({ probes: [probe(at(STRIDE))], fetches: [{ valid: true, word: at(6) }] });
     for (let i = 0; i < LATENCY; i++) {
       const { answers, stored, fetched } = rig.step({
         probes: [probe(at(0, 1)), probe(at(0, 2))],
         store: { valid: true, word: at(0, 2), bytes: 15, data: i },
-        fetch: { valid: true, word: at(5) },
+        fetches: [{ valid: true, word: at(5) }],
       });
-      expect([...answers.map(({ outcome }) => outcome === Outcome.Hit), stored, fetched.hit]).not.toContain(false);
+      expect([...answers.map(({ outcome }) => outcome === Outcome.Hit), stored, fetched[0].hit]).not.toContain(false);
       if (i >= 2) expect([i - 2, i - 1]).toContain(answers[1].data);
     }
   });
@@ -130,9 +130,9 @@ describe.each([
   ['l1d', base, 1],
   ['l3', deep, 4 + deep.l2.latency + deep.l3.latency],
 ] as const)('the last level, %s', (last, params, hitCycles) => {
-  test('takes a prefetch, but not for a line that it has or awaits, or outside RAM', async () => {
+  test('takes a prefetch, but not for a line that it has or awaits', async () => {
     const rig = await Rig.of(params);
-    for (const word of [at(1), at(1), 0x1000_0000 / 4]) rig.prefetch(word);
+    for (const word of [at(1), at(1)]) rig.prefetch(word);
     rig.idle(2 * LATENCY);
     rig.prefetch(at(1));
     expect(rig.load(at(1))).toEqual({ data: initialWord(at(1)), cycles: hitCycles });
@@ -145,7 +145,7 @@ describe.each([
     const rig = await Rig.of(params);
     for (let line = 0; line < 20; line++) rig.prefetch(at(line));
     rig.idle(3 * LATENCY);
-    expect(rig.outside.counts.reads).toBe(params[last].misses);
+    expect(rig.outside.counts.reads).toBe(params.prefetchSlots);
   });
 
   test('reports each primary miss of a load or store once, and none of a fetch', async () => {
@@ -157,9 +157,9 @@ describe.each([
     rig.store(at(3, 1), 0);
     rig.store(at(4, 2), 0);
     expect(rig.missed).toEqual([
-      { valid: true, store: false, address: 4 * at(1, 5), pc: 100 },
-      { valid: true, store: true, address: 4 * at(3, 1), pc: 102 },
-      { valid: true, store: true, address: 4 * at(4, 2), pc: 0 },
+      { valid: true, store: false, address: 4 * at(1, 5), pc: 100, silent: false },
+      { valid: true, store: true, address: 4 * at(3, 1), pc: 102, silent: false },
+      { valid: true, store: true, address: 4 * at(4, 2), pc: 0, silent: false },
     ]);
   });
 });
@@ -188,7 +188,7 @@ describe('synchronize', () => {
   test('discards a refill that is under way', async () => {
     const rig = await Rig.of(base);
     rig.store(at(0), 5);
-    rig.step({ fetch: { valid: true, word: at(0) } });
+    rig.step({ fetches: [{ valid: true, word: at(0) }] });
     rig.idle(4);
     expect(rig.synchronize()).toBeLessThan(LATENCY - 10);
     expect(rig.fetch(at(0)).words[0]).toBe(5);

@@ -22,7 +22,7 @@ test.each(Object.entries(SHAPES))('%s agrees with a flat memory, and nothing sta
   expect(Object.entries(events).filter(([, count]) => !(count > 0))).toEqual([]);
 
   // Replays are not counted.
-  expect(stats['l1i.accesses']).toBe(counts.fetches);
+  expect(stats['l1i[0].accesses']).toBe(counts.fetches);
   expect(stats['l1d.accesses']).toBe(counts.loads + counts.stores);
   if (last === 'l1d') expect(stats['l1d.misses']).toBe(counts.reported);
 });

@@ -27,7 +27,7 @@ export class Rig {
   step(inputs: Inputs<MemorySystem> = {}) {
     const off = { valid: false };
     const probes = Array.from({ length: this.bench.top.params.memoryPorts }, () => off);
-    this.bench.set({ fetch: off, probes, store: off, prefetch: off, synchronize: false });
+    this.bench.set({ fetches: [off], probes, store: off, prefetch: off, synchronize: false });
     const { busRequest, missed } = this.bench.step({ ...this.outside.inputs(), ...inputs });
     this.outside.observe(busRequest);
     if (missed.valid) this.missed.push(missed);
@@ -65,8 +65,8 @@ export class Rig {
   }
 
   fetch(word: number) {
-    const { seen, cycles } = this.until(({ fetched }) => fetched.hit, { fetch: { valid: true, word } });
-    return { words: seen.fetched.words, cycles };
+    const { seen, cycles } = this.until(({ fetched }) => fetched[0].hit, { fetches: [{ valid: true, word }] });
+    return { words: seen.fetched[0].words, cycles };
   }
 
   synchronize() {
@@ -76,6 +76,7 @@ export class Rig {
   }
 
   prefetch(word: number) {
+    while (this.bench.outputs.prefetching) this.step();
     this.step({ prefetch: { valid: true, word } });
   }
 }

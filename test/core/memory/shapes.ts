@@ -8,10 +8,12 @@ export const outer = (lines: number, ways: number, misses: number, latency: numb
   latency,
 });
 const NONE = outer(0, 1, 1, 2);
+const PLAIN = { spaces: 1, prefetchSlots: 2, modules: 1, banks: 1 };
 
 export const SHAPES = {
-  'one line': { width: 1, memoryPorts: 1, l1i: cache(1, 1, 1), l1d: cache(1, 1, 1), l2: NONE, l3: NONE },
+  'one line': { ...PLAIN, width: 1, memoryPorts: 1, l1i: cache(1, 1, 1), l1d: cache(1, 1, 1), l2: NONE, l3: NONE },
   'one line at each of three levels': {
+    ...PLAIN,
     width: 8,
     memoryPorts: 2,
     l1i: cache(1, 1, 2),
@@ -19,8 +21,9 @@ export const SHAPES = {
     l2: outer(1, 1, 1, 2),
     l3: outer(1, 1, 1, 3),
   },
-  tiny: { width: 2, memoryPorts: 3, l1i: cache(4, 2, 3), l1d: cache(8, 4, 3), l2: NONE, l3: NONE },
+  tiny: { ...PLAIN, width: 2, memoryPorts: 3, l1i: cache(4, 2, 3), l1d: cache(8, 4, 3), l2: NONE, l3: NONE },
   'tiny with an l2': {
+    ...PLAIN,
     width: 4,
     memoryPorts: 2,
     l1i: cache(2, 2, 2),
@@ -28,7 +31,7 @@ export const SHAPES = {
     l2: outer(8, 2, 3, 5),
     l3: NONE,
   },
-  small: memoryParamsOf(CORES.small),
-  base: memoryParamsOf(CORES.base),
-  deep: memoryParamsOf(CORES.deep),
+  small: { ...memoryParamsOf(CORES.small), ...PLAIN },
+  base: { ...memoryParamsOf(CORES.base), ...PLAIN },
+  deep: { ...memoryParamsOf(CORES.deep), ...PLAIN },
 } satisfies Record<string, MemoryParams>;

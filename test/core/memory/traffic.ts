@@ -90,7 +90,7 @@ export class Pipeline {
           load ? { valid: true, store: load.store, word: load.word, pc: load.pc } : { valid: false },
         ),
         store,
-        fetch,
+        fetches: [fetch],
         prefetch: { valid: random.chance(this.rates.prefetch), word: this.pickWord() },
         device: this.device ?? { valid: false },
         synchronize: this.synchronizingSince !== undefined,
@@ -205,7 +205,7 @@ export class Pipeline {
     }
   }
 
-  private observeFetch({ fetched }: Seen, fetch: { valid: boolean; word: number }) {
+  private observeFetch({ fetched: [fetched] }: Seen, fetch: { valid: boolean; word: number }) {
     const word = this.lastFetch;
     check(!fetched.hit || word !== undefined, 'a fetch hit that nobody made');
     if (fetched.hit && word !== undefined) {

@@ -22,7 +22,7 @@ test.for(['one line at each of three levels', 'deep'] as const)('%s passes lint'
 });
 
 test('the tags and lines of the small core are block RAM', async () => {
-  const { latches, logicMemories, blockRams } = await synthesize(emit(SHAPES.small));
+  const { latches, logicMemories, blockRams } = await synthesize(emit({ ...SHAPES.small, prefetchSlots: 0 }));
   expect({ latches, logicMemories }).toEqual({ latches: 0, logicMemories: [] });
   // A line is as wide as 16 of the iCE40's RAMs.
   expect(blockRams).toBeGreaterThan(2 * 16);

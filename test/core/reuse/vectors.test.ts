@@ -192,13 +192,13 @@ test.each<[string, (record: any) => unknown, RegExp]>([
     }
   }
   const core = await openCore({ core: 'base', with: ['dtm'] });
-  const bench = new Broken(randomProgram(2, { latency: 50, rounds: 3, steady: true }), core.params, { check: true });
+  const bench = new Broken([randomProgram(2, { latency: 50, rounds: 3, steady: true })], core.params, { check: true });
   const driver = new Driver(core, await startModel('compiled', core), bench);
   expect(() => driver.run(1_000_000)).toThrow(message);
 });
 
 test('the check catches a skipped store that was not silent', () => {
-  const { lockStep } = new Bench(program([li(A1, DATA), STORE.sw(A1, A1, 0)]), CORES.base, { check: true });
+  const { checker } = new Bench([program([li(A1, DATA), STORE.sw(A1, A1, 0)])], CORES.base, { check: true });
   const claim = {
     valid: true,
     pc: RAM_BASE,
@@ -209,7 +209,7 @@ test('the check catches a skipped store that was not silent', () => {
     reused: true,
     length: 3,
   };
-  expect(() => lockStep!.retired(claim)).toThrow(/skips sw a1, 0\(a1\).* changes memory at 0x80100128/);
+  expect(() => checker!.retired(claim)).toThrow(/skips sw a1, 0\(a1\).* changes memory at 0x80100128/);
 });
 
 test('a core without reuse has none of its logic', async () => {

@@ -1,8 +1,8 @@
 // When an interrupt comes is up to the core's timing. Whether it may come, and that it does, is not.
-import { CSR } from '../riscv/csrs.js';
-import type { Hart } from '../riscv/hart.js';
-import type { Platform } from '../riscv/platform.js';
-import { Cause } from '../riscv/traps.js';
+import { CSR } from '../../riscv/csrs.js';
+import type { Hart } from '../../riscv/hart.js';
+import type { Platform } from '../../riscv/platform.js';
+import { Cause } from '../../riscv/traps.js';
 
 /** Cycles from a change of an interrupt line to the retirement port. */
 const LAG = 4;

@@ -1,9 +1,9 @@
 // Checks a reused trace against the instructions that it stands for.
-import { REGISTER_NAMES, disassemble } from '../riscv/disassemble.js';
-import { OPCODE, opcodeOf, rs1Of } from '../riscv/encoding.js';
-import type { Hart } from '../riscv/hart.js';
-import { hex } from '../riscv/memory-map.js';
-import type { Retired } from './ports.js';
+import { REGISTER_NAMES, disassemble } from '../../riscv/disassemble.js';
+import { OPCODE, opcodeOf, rs1Of } from '../../riscv/encoding.js';
+import type { Hart } from '../../riscv/hart.js';
+import { hex } from '../../riscv/memory-map.js';
+import type { Retired } from '../ports.js';
 
 /** What the core did, and what the model does instead. */
 export type Difference = readonly [core: string, model: string];
@@ -42,7 +42,7 @@ export class TraceCheck {
     return undefined;
   }
 
-  output({ rd, value }: Retired): void {
+  output({ rd, value }: Pick<Retired, 'rd' | 'value'>): void {
     if (rd !== 0) this.registers[rd] = value;
   }
 
