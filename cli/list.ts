@@ -5,7 +5,7 @@ import { describeRule, type ParameterRules } from '../rtl/hdl/parameters.js';
 import { CORE_NAMES, describeCore } from '../sim/core/configurations.js';
 import { MECHANISMS, optionsFor } from '../sim/core/mechanisms.js';
 import { listDesigns } from '../sim/designs.js';
-import { listWorkloads } from '../sim/riscv/index.js';
+import { listParallelWorkloads, listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
 import { Outcome, table } from './output.js';
 
@@ -44,7 +44,8 @@ async function list(outcome: Outcome): Promise<string[]> {
     return { name, description, params, rules: Object.assign({}, ...rules) as ParameterRules };
   });
   const workloads = listWorkloads();
-  Object.assign(outcome.facts, { designs, cores, mechanisms, workloads });
+  const parallelWorkloads = listParallelWorkloads();
+  Object.assign(outcome.facts, { designs, cores, mechanisms, workloads, parallelWorkloads });
 
   const designLines = designs.flatMap(({ name, description, params, rules }) => [
     `  ${name}: ${description}`,
@@ -66,5 +67,8 @@ async function list(outcome: Outcome): Promise<string[]> {
     '',
     'Workloads, for run and --program.',
     ...table(workloads.map(({ name, description }) => [name, description])),
+    '',
+    'Parallel workloads, which use every idle context of a core with smt.',
+    ...table(parallelWorkloads.map(({ name, description }) => [name, description])),
   ];
 }

@@ -1,8 +1,8 @@
-// Rebuilds workloads/NAME/NAME.elf, and workloads/runtime/handlers.elf, from the C file beside each.
+// Rebuilds each ELF file under workloads/ from the C file beside it.
 //   node scripts/build-workloads.js [--check] [NAME...]
 // With --check nothing is written, and the status is 1 if a committed file differs from a fresh build.
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import './build.js';
 
@@ -11,13 +11,18 @@ const { WORKLOAD_FLAGS, compileProgram } = await import('../dist/sim/riscv/compi
 
 const WORKLOADS = fileURLToPath(new URL('../workloads', import.meta.url));
 
-/** Without .c or .elf. */
-const stemOf = (name) => join(WORKLOADS, name === 'handlers' ? 'runtime' : name, name);
+/** Each program's path without .c or .elf, by name. */
+const STEMS = new Map(
+  readdirSync(WORKLOADS, { recursive: true })
+    .filter((file) => file.endsWith('.c') && basename(file) !== 'board.c')
+    .map((file) => [basename(file, '.c'), join(WORKLOADS, file.slice(0, -2))]),
+);
+const stemOf = (name) => STEMS.get(name);
 
 const build = (name) => compileProgram([`${stemOf(name)}.c`], { flags: WORKLOAD_FLAGS, onWarnings: console.error });
 
 function main(args) {
-  const all = [...readdirSync(WORKLOADS), 'handlers'].filter((name) => existsSync(`${stemOf(name)}.c`));
+  const all = [...STEMS.keys()].sort();
   const check = args.includes('--check');
   const chosen = args.filter((arg) => arg !== '--check');
   const unknown = chosen.find((name) => !all.includes(name));

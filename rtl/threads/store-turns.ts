@@ -2,7 +2,7 @@ import type { CoreParams } from '../core/config.js';
 import { WordAddress } from '../core/memory/ports.js';
 import { Records } from '../core/records.js';
 import { Module, bitsFor, bool, input, output, reg, struct, uint, vec, wire } from '../hdl/index.js';
-import { has, lowest, maskWhere, nextAfter } from '../lib/masks.js';
+import { has, maskWhere, nextAfter } from '../lib/masks.js';
 
 /** Cycles that a load may take to be fetched again and commit. */
 const SHELTER = 127;
@@ -32,19 +32,21 @@ export class StoreTurns extends Module<CoreParams> {
   private readonly shelter = reg(
     struct({ left: uint(bitsFor(SHELTER)), thread: this.records.Thread, word: WordAddress }),
   );
+  /** Threads that have sat through a shelter. Their stores pass the next. */
+  private readonly owed = reg(this.records.Threads);
 
+  private readonly keptOff = wire(this.records.Threads, () => {
+    const { left, thread: sheltered, word } = this.shelter.value;
+    if (left === 0) return 0;
+    return maskWhere(this.offers.value, (offer, thread) => offer.valid && offer.word === word && thread !== sheltered);
+  });
   /** The owner has a store that the cache has refused, and has yet to take. */
   private readonly stuck = wire(bool, () => (this.offered.value ? !this.stored.value : this.wasRefused.value));
 
   readonly turn = output(struct({ valid: bool, thread: this.records.Thread }), () => {
     if (this.stuck.value) return { valid: true, thread: this.owner.value };
-    const shelter = this.shelter.value;
-    const wanting =
-      maskWhere(
-        this.offers.value,
-        ({ valid, word }, thread) =>
-          valid && (shelter.left === 0 || thread === shelter.thread || word !== shelter.word),
-      ) & ~this.withheld.value;
+    const offering = maskWhere(this.offers.value, ({ valid }) => valid);
+    const wanting = offering & ~this.withheld.value & (~this.keptOff.value | this.owed.value);
     return { valid: wanting !== 0, thread: wanting !== 0 ? nextAfter(wanting, this.owner.value) : this.owner.value };
   });
   /** The cache ignores the offer behind one that it refuses. */
@@ -59,7 +61,9 @@ export class StoreTurns extends Module<CoreParams> {
 
     const { left, thread: sheltered } = this.shelter.value;
     const { threads, word } = this.overtaken.value;
-    if (left > 0) this.shelter.next.left = has(this.loaded.value, sheltered) ? 0 : left - 1;
-    else if (threads !== 0) this.shelter.next = { left: SHELTER, thread: lowest(threads), word };
+    const ends = left === 1 || has(this.loaded.value, sheltered);
+    if (left > 0) this.shelter.next.left = ends ? 0 : left - 1;
+    else if (threads !== 0) this.shelter.next = { left: SHELTER, thread: nextAfter(threads, sheltered), word };
+    this.owed.next = (this.owed.value | (ends ? this.keptOff.value : 0)) & ~(Number(valid) << thread);
   }
 }

@@ -55,7 +55,7 @@ export function assistanceFor(program: Program, params: CoreParams, choice: Hand
   if (handler === undefined) return { program: empty, settings: { nhar: 0, nctl: 0, narg: 0 } };
 
   const { degree } = params.prefetch!;
-  const segments = [{ address: RAM_BASE, bytes: codeOf(`nano_${handler}_handler`) }];
+  const segments = [{ address: RAM_BASE, bytes: handlerCode(handler) }];
   if (handler === 'stride') segments.push({ address: TABLE, bytes: strideTable(profileStrides(program), degree) });
   const nctl = ON_LOADS_AND_STORES | (NANOTRAP_MODES.findIndex((mode) => mode === nanotraps) + 1);
   const narg = handler === 'stride' ? TABLE + RAM_SIZE : degree;
@@ -63,14 +63,14 @@ export function assistanceFor(program: Program, params: CoreParams, choice: Hand
 }
 
 /** A handler runs at any address. */
-function codeOf(name: string): Uint8Array {
+export function handlerCode(handler: string): Uint8Array {
   const { symbols, segments } = parseElf(readFileSync(packagePath('workloads', 'runtime', 'handlers.elf')), 'handlers');
-  const { address, size } = symbols.find((symbol) => symbol.name === name)!;
+  const { address, size } = symbols.find((symbol) => symbol.name === `nano_${handler}_handler`)!;
   const [text] = segments;
   return text.bytes.subarray(address - text.address, address - text.address + size);
 }
 
-function strideTable(strides: ReadonlyMap<number, number>, degree: number): Uint8Array {
+export function strideTable(strides: ReadonlyMap<number, number>, degree: number): Uint8Array {
   const words = new Uint32Array(1 + 2 * TABLE_ENTRIES);
   words[0] = degree;
   // Half of it stays blank, so that a search soon ends.

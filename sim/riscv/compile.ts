@@ -32,7 +32,7 @@ const DEFAULT_FLAGS = [
   '-misa-spec=2.2',
   // So that the linker's errors have line numbers.
   '-g',
-  // For nanothreads.h and threads.h.
+  // For nanothreads.h and smt.h.
   ...['-idirafter', RUNTIME],
 ];
 

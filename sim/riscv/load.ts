@@ -1,5 +1,6 @@
 // Finds a program: one of the workloads that come with the kit, an ELF file, or source files.
 import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { packagePath } from '../../gen/paths.js';
 import { suggest } from '../../gen/suggest.js';
@@ -23,11 +24,21 @@ const LARGEST_FILE = 256 << 20;
 
 const CURE = 'Give the name of a workload, the path of an ELF file, or the paths of C files.';
 
-/** Every `workloads/NAME/NAME.elf`, in order of name. */
+/** Those with one thread, on which mechanisms are compared: every `workloads/NAME/NAME.elf`, in order of name. */
 export function listWorkloads(): Workload[] {
-  return readdirSync(packagePath('workloads'))
-    .sort()
-    .map((name) => ({ name, stem: packagePath('workloads', name, name) }))
+  return workloadsAt(readdirSync(packagePath('workloads')).map((name) => packagePath('workloads', name, name)));
+}
+
+/** Those that use every idle context of a core with `smt`, and one thread on any other. */
+export function listParallelWorkloads(): Workload[] {
+  const sources = readdirSync(packagePath('workloads', 'parallel')).filter(isSource);
+  return workloadsAt(sources.map((file) => packagePath('workloads', 'parallel', basename(file, '.c'))));
+}
+
+function workloadsAt(stems: readonly string[]): Workload[] {
+  return stems
+    .toSorted()
+    .map((stem) => ({ name: basename(stem), stem }))
     .filter(({ stem }) => existsSync(`${stem}.elf`) && existsSync(`${stem}.c`))
     .map(({ name, stem }) => {
       const source = readFileSync(`${stem}.c`, 'utf8');
@@ -46,7 +57,7 @@ export function loadProgram(what: string | readonly string[], options?: CompileO
   if (paths.length > 1 || isSource(paths[0])) return loadSources(paths, options);
 
   const [nameOrPath] = paths;
-  const workloads = listWorkloads();
+  const workloads = [...listWorkloads(), ...listParallelWorkloads()];
   const workload = workloads.find(({ name }) => name === nameOrPath);
   if (workload) return parseElf(readProgramFile(workload.file), workload.name);
 

@@ -1,4 +1,5 @@
 // The instructions and CSRs of assisted execution.
+import { csrOf, isCsrAccess } from '../../core/isa.js';
 import { bits } from '../../hdl/index.js';
 
 export const NRETT = 0x0000_000b;
@@ -23,6 +24,15 @@ export function isAssistCsr(number: number): boolean {
   return (
     (number >= AssistCsr.Nhar && number <= AssistCsr.Narg) || (number >= AssistCsr.Ntaddr && number <= AssistCsr.Nstat)
   );
+}
+
+/**
+ * Whether nothing is fetched after the instruction until it commits. All that follows would be discarded, but its
+ * misses would have been spent by then, under the old settings.
+ */
+export function endsFetching(word: number, isNanothread: boolean): boolean {
+  if (isNanothread) return word === NRETT;
+  return word === NWAIT || isCreate(word) || (isCsrAccess(word) && isAssistCsr(csrOf(word)));
 }
 
 /** The cause with which a nanothread is aborted once the main thread has lost patience. The ISA leaves it for custom use. */

@@ -1,4 +1,4 @@
-import { NRETT } from '../../assist/core/encodings.js';
+import { endsFetching } from '../../assist/core/encodings.js';
 import { Module, bitsFor, bool, input, output, reg, stat, struct, uint, vec, wire, zero } from '../../hdl/index.js';
 import { countWhere, has, indices, maskWhere } from '../../lib/masks.js';
 import { FetchTurns } from '../../threads/fetch-turns.js';
@@ -45,8 +45,8 @@ export class FrontEnd extends Module<FrontEndParams> {
   private readonly pcs = this.threads.map(() => reg(WordAddress));
   /** The cache was asked in the last cycle. */
   private readonly asked = reg(bool);
-  /** Nanothreads that have fetched their `nrett`. */
-  private readonly returning = this.params.core.assist && reg(uint(this.params.threads));
+  /** Threads that wait for a redirect, having fetched an instruction that is sure to bring one. */
+  private readonly stopped = this.params.core.assist && reg(uint(this.params.threads));
 
   private readonly counts = this.params.core.smt && this.threads.map(() => ({ fetched: stat(), misses: stat() }));
 
@@ -59,7 +59,7 @@ export class FrontEnd extends Module<FrontEndParams> {
   /** Instructions of the answer that follow each other, before any prediction. */
   private readonly count = wire(this.records.Lanes, () => {
     const inLine = Math.min(this.params.slots, LINE_WORDS - (this.pcs[this.thread].value % LINE_WORDS));
-    const end = this.records.isNanothread(this.thread) ? this.fetched.value.words.indexOf(NRETT) : -1;
+    const end = this.fetched.value.words.findIndex((word) => this.stopsAt(word));
     return end >= 0 ? Math.min(inLine, end + 1) : inLine;
   });
 
@@ -104,8 +104,8 @@ export class FrontEnd extends Module<FrontEndParams> {
     predictor.nextPc.drive(() => this.nextPcs[this.next].value);
     predictor.redirect.drive(this.redirect);
     predictor.training.drive(this.training);
+    predictor.current?.drive(() => this.thread);
     predictor.turn?.drive(() => ({
-      current: this.thread,
       next: this.next,
       starting: maskWhere(this.starts, ({ value }) => value.valid),
     }));
@@ -136,10 +136,9 @@ export class FrontEnd extends Module<FrontEndParams> {
     if (this.accepted.value)
       this.counts?.[this.thread].fetched.add(countWhere(this.predictor.predicted.value, ({ valid }) => valid));
     if (this.missing.value) this.counts?.[this.thread].misses.add();
-    if (!this.returning) return;
-    const returns = this.records.isNanothread(this.thread) && this.predictor.last.value.instruction === NRETT;
-    const returning = this.returning.value | (Number(this.accepted.value && returns) << this.thread);
-    this.returning.next = returning & ~this.turns!.redirected.value;
+    if (!this.stopped) return;
+    const stops = this.accepted.value && this.stopsAt(this.predictor.last.value.instruction);
+    this.stopped.next = (this.stopped.value | (Number(stops) << this.thread)) & ~this.turns!.redirected.value;
   }
 
   /** The thread that the cache is answering, and the one for which it is being asked. */
@@ -159,10 +158,14 @@ export class FrontEnd extends Module<FrontEndParams> {
     return this.records.isCached(this.pcs[this.thread].value, this.thread);
   }
 
+  private stopsAt(word: number): boolean {
+    return this.stopped !== undefined && endsFetching(word, this.records.isNanothread(this.thread));
+  }
+
   private runs(thread: number): boolean {
     if (!this.sharing) return true;
-    const hasReturned = this.returning !== undefined && has(this.returning.value, thread) && !this.redirects(thread);
-    return has(this.sharing.running.value, thread) && !hasReturned;
+    const hasStopped = this.stopped !== undefined && has(this.stopped.value, thread) && !this.redirects(thread);
+    return has(this.sharing.running.value, thread) && !hasStopped;
   }
 
   private redirects(thread: number): boolean {

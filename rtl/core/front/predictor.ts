@@ -37,11 +37,11 @@ export class Predictor extends Module<FrontEndParams> {
   readonly nextPc = input(WordAddress);
   readonly redirect = input(redirectShape(this.records));
   readonly training = input(vec(this.params.core.width, trainingShape(this.records)));
-  /** Whose `group` and `nextPc` are, and the threads that start. */
+  /** Whose `group` is. */
+  readonly current = this.params.threads > 1 ? input(this.Thread) : undefined;
+  /** Whose `nextPc` is, and the threads that start. */
   readonly turn =
-    this.params.threads > 1
-      ? input(struct({ current: this.Thread, next: this.Thread, starting: uint(this.params.threads) }))
-      : undefined;
+    this.params.threads > 1 ? input(struct({ next: this.Thread, starting: uint(this.params.threads) })) : undefined;
   /** Of `nextPc` and `training`. */
   readonly spaces = this.params.core.smt && input(struct({ next: this.records.Thread, training: this.records.Thread }));
 
@@ -56,7 +56,7 @@ export class Predictor extends Module<FrontEndParams> {
   /** The instructions of the group, up to the first that is taken. */
   readonly predicted = output(vec(this.params.slots, this.records.Fetched), () => {
     const { pc, count, words } = this.group.value;
-    const thread = this.turn?.value.current ?? 0;
+    const thread = this.current?.value ?? 0;
     const [groupHistory, top] = [this.histories[thread].value, this.tops[thread].value];
     let history = groupHistory;
     let ended = false;
@@ -89,7 +89,7 @@ export class Predictor extends Module<FrontEndParams> {
       const { passed, culprit } = this.redirect.value;
       const valid = this.redirect.value.valid && this.records.threadOf(this.redirect.value) === thread;
       const { pc, instruction, nextPc, guess } = valid ? culprit : this.last.value;
-      const moves = valid ? passed : this.accepted.value && (this.turn?.value.current ?? 0) === thread;
+      const moves = valid ? passed : this.accepted.value && (this.current?.value ?? 0) === thread;
       const { branch, push, pop } = controlOf(instruction);
       // A handler that always starts from the same history is predicted as well as it can be.
       const held = has(this.turn?.value.starting ?? 0, thread) ? 0 : this.histories[thread].value;

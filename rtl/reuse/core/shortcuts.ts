@@ -231,14 +231,19 @@ export class Shortcuts extends Module<CoreParams> {
   }
 
   private rewrite(lane: number): Instruction {
-    const { fetched, decoded } = this.group.value[lane];
+    const { fetched, decoded, thread } = this.group.value[lane];
     const fate = this.fates[lane].value;
     const { covered, taken, deviates, redirects } = this.courses[lane].value;
     const { outputs, strayed, length } = this.coverAt(lane);
     const [{ register, value }] = outputs;
     const shortcut = [{ result: covered, address: fate === Fate.Address, value }];
     if (!covered)
-      return { fetched, decoded: { ...decoded, immediate: fate === Fate.Address ? 0 : decoded.immediate }, shortcut };
+      return {
+        fetched,
+        decoded: { ...decoded, immediate: fate === Fate.Address ? 0 : decoded.immediate },
+        shortcut,
+        thread,
+      };
 
     // The predictor learns the trace's own directions. A wrong target goes unnoticed until the trace ends.
     const { branch, jump } = controlOf(fetched.instruction);
@@ -248,6 +253,7 @@ export class Shortcuts extends Module<CoreParams> {
       fetched: { ...fetched, valid, instruction: strayed ? NOP : fetched.instruction, nextPc },
       decoded: { ...decoded, unit: Unit.None, serial: false, rd: register },
       shortcut,
+      thread,
     };
   }
 
