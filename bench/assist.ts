@@ -54,7 +54,7 @@ await runStudy(
       'stride',
     ])
     .option('--core <name>', 'the core', 'base')
-    .option('--workloads <names>', 'separated by commas', 'stencil,sparse,compress,hash,chase')
+    .option('--workloads <names>', 'separated by commas', 'stencil,sparse,compress,hash')
     .option('--latencies <cycles>', 'of memory, separated by commas', '50,200')
     .option('--check', 'compare every retirement with the instruction-set model')
     .action(study),

@@ -17,7 +17,8 @@ const MIX_CYCLES = 800_000;
 /** Changes to `smt.*`, each tried on a mix with a program for every context. */
 const VARIANTS = [
   ...[2, 4, 6, 8].map((threads) => `threads=${threads}`),
-  ...['round-robin', 'masked', 'switch'].map((policy) => `fetch=${policy}`),
+  ...['round-robin', 'masked', 'switch'].map((policy) => `copies=1 fetch=${policy}`),
+  'copies=1',
   'queues=shared',
   ...[1, 4].flatMap((window) => [`commitWindow=${window}`, `queues=shared commitWindow=${window}`]),
   ...[1, 2, 4].map((depth) => `decodeDepth=${depth}`),

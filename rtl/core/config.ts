@@ -173,12 +173,12 @@ function requireContexts({ width, predictor, l1i, reuse, assist, prefetch, smt }
     'Choose one of them.',
   );
   if (!smt) return;
-  const { threads, modules, banks, decodeDepth } = smt;
+  const { threads, copies, modules, banks, decodeDepth } = smt;
   const atMost = (name: string, value: number, limit: string, most: number): void =>
     demand(value <= most, `${name} is ${value}, more than ${limit}, which is ${most}`, `Lower it, or raise ${limit}.`);
   atMost('smt.modules', modules, 'smt.banks', banks);
   atMost('smt.modules', modules, 'width', width);
-  atMost('smt.banks', banks, 'smt.threads', threads);
+  atMost(copies > 1 ? 'smt.copies times smt.banks' : 'smt.banks', copies * banks, 'smt.threads', threads);
   atMost('smt.decodeDepth', decodeDepth, 'width', width);
   atMost('smt.banks', banks, 'the sets of l1i', l1i.bytes / 32 / l1i.ways);
   atMost('smt.modules', modules, 'predictor.targets', predictor.targets);
@@ -210,6 +210,11 @@ export function fullThreads({ smt }: CoreParams): number {
 
 export function allThreads(params: CoreParams): number {
   return fullThreads(params) + (params.assist?.nanothreads ?? 0);
+}
+
+/** Fetches in a cycle. Thread t has front end t modulo their number. */
+export function frontEndsOf({ smt }: CoreParams): number {
+  return smt ? smt.copies * smt.modules : 1;
 }
 
 /** Each program has one. Nanothreads have a second beside their program's, for handlers that it knows nothing of. */

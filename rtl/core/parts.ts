@@ -27,7 +27,7 @@ import { RenameMap } from './back/rename-map.js';
 import { ReorderBuffer, oldestShape } from './back/reorder-buffer.js';
 import { SystemUnit } from './back/system-unit.js';
 import { WaitTable } from './back/wait-table.js';
-import { fullThreads, registerReads, requireBuildable, resultBuses, type CoreParams } from './config.js';
+import { frontEndsOf, fullThreads, registerReads, requireBuildable, resultBuses, type CoreParams } from './config.js';
 import { DecodeStages } from './front/decode-stages.js';
 import { FrontEnd } from './front/front-end.js';
 import { MemorySystem, memoryParamsOf } from './memory/memory-system.js';
@@ -70,13 +70,12 @@ export abstract class Parts extends Module<CoreParams> {
   /** The address spaces whose programs have exited, so that their threads stop. */
   readonly ended = this.params.smt && input(this.records.Threads);
 
-  /** One for each module of the instruction cache. Thread t is in front end t modulo their number. */
-  readonly frontEnds = indices(this.params.smt?.modules ?? 1).map(
+  readonly frontEnds = indices(frontEndsOf(this.params)).map(
     (module, _, { length }) =>
       new FrontEnd({
         core: this.params,
         threads: Math.ceil((this.threads.length - module) / length),
-        slots: this.params.width / length,
+        slots: this.params.width / (this.params.smt?.modules ?? 1),
       }),
   );
   readonly decode = this.threads.map(() => new DecodeStages(this.params));

@@ -12,9 +12,11 @@ export interface SmtOptions {
   commitWindow: number;
   /** Instructions that a thread may give to a mixed group. With 0, a group is one thread's. */
   decodeDepth: number;
-  /** Of the instruction cache. Each module fetches in every cycle, with its share of the width. */
+  /** Of the whole front end: the instruction cache and the predictor. Each serves some of the threads, at full width. */
+  copies: number;
+  /** Of each copy of the instruction cache. Each module fetches in every cycle, with its share of the width. */
   modules: number;
-  /** In all. A thread lives in one. */
+  /** In all of a copy's modules. A thread lives in one. */
   banks: number;
 }
 
@@ -24,6 +26,7 @@ export const SMT_DEFAULTS: SmtOptions = {
   queues: 'private',
   commitWindow: 0,
   decodeDepth: 0,
+  copies: 1,
   modules: 1,
   banks: 1,
 };
@@ -34,6 +37,7 @@ export const SMT_RULES: ParameterRules = {
   'smt.queues': { oneOf: ['private', 'shared'] },
   'smt.commitWindow': { min: 0, max: 8 },
   'smt.decodeDepth': { min: 0, max: 8 },
+  'smt.copies': { min: 1, max: 8, powerOfTwo: true },
   'smt.modules': { min: 1, max: 8, powerOfTwo: true },
   'smt.banks': { min: 1, max: 8, powerOfTwo: true },
 };

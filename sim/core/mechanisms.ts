@@ -41,7 +41,7 @@ export const MECHANISMS: Readonly<Record<string, Mechanism>> = {
   nanothreads: {
     description: 'Helper threads, started by the program or by its cache misses',
     options: ({ width }, settings) => ({
-      assist: assistOptions(Number(settingIn(settings, 'width')) || width),
+      assist: assistOptions(widthIn(settings, width)),
       prefetch: PREFETCH_DEFAULTS,
     }),
   },
@@ -51,7 +51,11 @@ export const MECHANISMS: Readonly<Record<string, Mechanism>> = {
   },
   smt: {
     description: 'Simultaneous multithreading, for several programs or the threads of one',
-    options: () => ({ smt: SMT_DEFAULTS }),
+    options: ({ width }, settings) => {
+      // One fetch brings under three instructions on average, too few for several threads on a wide core.
+      const hasTopology = ['smt.modules', 'smt.banks'].some((path) => settingIn(settings, path) !== undefined);
+      return { smt: { ...SMT_DEFAULTS, copies: widthIn(settings, width) >= 4 && !hasTopology ? 2 : 1 } };
+    },
   },
 };
 
@@ -84,6 +88,10 @@ function refuseStray(setting: string, options: Options, core: CoreParams): void 
 function settingIn(settings: readonly string[], path: string): string | undefined {
   const pairs = settings.map((setting) => setting.split('=').map((part) => part.trim()));
   return pairs.findLast(([name]) => name === path)?.[1];
+}
+
+function widthIn(settings: readonly string[], otherwise: number): number {
+  return Number(settingIn(settings, 'width')) || otherwise;
 }
 
 function presetIn(settings: readonly string[]): TablePreset | undefined {

@@ -1,5 +1,5 @@
 // What each thread of a multithreaded run did.
-import type { CoreParams } from '../../rtl/core/config.js';
+import { frontEndsOf, type CoreParams } from '../../rtl/core/config.js';
 import type { CoreRunResult } from './run.js';
 
 export interface ContextFigures {
@@ -29,13 +29,15 @@ function jainIndex(values: readonly number[]): number {
 }
 
 export function threadFigures(
-  { smt }: CoreParams,
+  params: CoreParams,
   { stats, programs, instructions, cycles }: CoreRunResult,
 ): ThreadFigures | undefined {
+  const { smt } = params;
   if (!smt) return undefined;
+  const frontEnds = frontEndsOf(params);
   const contexts = Array.from({ length: smt.threads }, (_, context) => {
     const front = (name: string): number =>
-      stats[`frontEnds[${context % smt.modules}].counts[${Math.floor(context / smt.modules)}].${name}`];
+      stats[`frontEnds[${context % frontEnds}].counts[${Math.floor(context / frontEnds)}].${name}`];
     return {
       context,
       instructions: stats[`commit.byThread[${context}]`],

@@ -59,6 +59,16 @@ test.each([
   ['seven.elf --set width=4', /queues.fetch is 2, too few.*Raise it to 4/s],
   ['seven.elf --set memory.latency=0', /memory.latency .* out of range/],
   ['seven.elf --engine iss', /--core is for the core/],
+  ['seven.elf seven.elf', /several run side by side --with smt/],
+  [
+    'seven.elf seven.elf seven.elf --with smt --set smt.threads=2',
+    /there are 3 programs, but the core has 2 thread contexts.*smt.threads=3/s,
+  ],
+  ['seven.elf --with smt,nanothreads', /smt cannot be combined with nanothreads/],
+  ['seven.elf --handler stride', /--handler needs a core with nanothreads/],
+  ['seven.elf --with nanothreads --handler strides', /no handler 'strides'.*stride/s],
+  ['seven.elf --with nanothreads --nanotraps blocking', /and there is none/],
+  ['seven.elf --set assist.nanothreads=1', /Add --with nanothreads/],
 ])('run %s gives status 125 and says why', (args, message) => {
   const { status, stderr } = run(...args.split(' '));
   expect(stderr).toMatch(message);

@@ -44,6 +44,13 @@ test.each(
   expect(missingThreading(await runStreams(options, 2000, 800_000))).toEqual([]);
 });
 
+test('one thread takes the cycles of the plain core on wide, and with trace reuse', async () => {
+  for (const plain of [{ core: 'wide' }, { core: 'base', with: ['rstm'] }]) {
+    const cyclesOn = async (options) => (await runOnCore(await openCore(options), loadProgram('route'))).cycles;
+    expect(await cyclesOn(threaded(plain, '', ...(plain.with ?? [])))).toBe(await cyclesOn(plain));
+  }
+});
+
 test.for([
   ['wasm', TINY.odd, 30_000],
   ['wasm', TINY.modules, 30_000],

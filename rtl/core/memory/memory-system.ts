@@ -27,7 +27,7 @@ export interface MemoryParams extends Pick<CoreParams, 'width' | 'memoryPorts' |
   spaces: number;
   /** Misses of the last level that only prefetches use. With none, there is no port for them. */
   prefetchSlots: number;
-  /** Of the instruction cache. Bank b is in module b modulo `modules`. */
+  /** Of the instruction cache. Bank b is in module b modulo `modules`. `l1i` is one bank, and `width` one module's. */
   modules: number;
   banks: number;
 }
@@ -35,17 +35,13 @@ export interface MemoryParams extends Pick<CoreParams, 'width' | 'memoryPorts' |
 /** The part of a core's parameters that its caches take. */
 export function memoryParamsOf(core: CoreParams): MemoryParams {
   const { width, memoryPorts, l1i, l1d, l2, l3, prefetch, smt } = core;
-  const topology = { modules: smt?.modules ?? 1, banks: smt?.banks ?? 1 };
+  const { copies = 1, modules = 1, banks = 1 } = smt ?? {};
   return {
-    width,
-    memoryPorts,
-    l1i,
-    l1d,
-    l2,
-    l3,
+    ...{ width: width / modules, memoryPorts, l1i: { ...l1i, bytes: l1i.bytes / banks }, l1d, l2, l3 },
     spaces: addressSpaces(core),
     prefetchSlots: prefetch?.slots ?? 0,
-    ...topology,
+    modules: copies * modules,
+    banks: copies * banks,
   };
 }
 
@@ -78,7 +74,6 @@ export class MemorySystem extends Module<MemoryParams> {
   private readonly shape = buildable(this.params);
   private readonly lineBits = lineBitsFor(this.shape.spaces);
   private readonly links = new Links(this.lineBits);
-  private readonly slots = this.shape.width / this.shape.modules;
 
   /** One for each module. */
   readonly fetches = indices(this.shape.modules).map(() =>
@@ -96,10 +91,9 @@ export class MemorySystem extends Module<MemoryParams> {
   readonly busReady = input(bool);
   readonly busResponse = input(BusResponse);
 
-  private readonly l1i = indices(this.shape.banks).map(() => {
-    const { l1i, banks } = this.shape;
-    return new InstructionCache({ ...l1i, bytes: l1i.bytes / banks, width: this.slots, lineBits: this.lineBits });
-  });
+  private readonly l1i = indices(this.shape.banks).map(
+    () => new InstructionCache({ ...this.shape.l1i, width: this.shape.width, lineBits: this.lineBits }),
+  );
   private readonly l1d = new DataCache({ ...this.level(this.shape.l1d, this.shape.l2), ports: this.shape.memoryPorts });
   private readonly dataMisses = this.l1d.params.misses + this.l1d.params.prefetchSlots;
   private readonly arbiter = new LinkArbiter({
@@ -116,7 +110,7 @@ export class MemorySystem extends Module<MemoryParams> {
 
   /** The words from the address of the fetch on. Those past the end of its line are unspecified. */
   readonly fetched = this.fetches.map((_, module) =>
-    output(struct({ hit: bool, words: vec(this.slots, uint(32)) }), () =>
+    output(struct({ hit: bool, words: vec(this.shape.width, uint(32)) }), () =>
       this.l1i
         .filter((_, bank) => bank % this.shape.modules === module)
         .map(({ fetched }) => fetched.value)
