@@ -5,6 +5,8 @@ export { SetAssociativeTable, type SetAssociativeTableParams, type Way } from '.
 export { CORES, type CoreName, type CoreParams } from './core/config.js';
 export { Core } from './core/core.js';
 export { traceReuseOptions, type TraceReuseOptions } from './reuse/core/options.js';
+export { PREFETCH_DEFAULTS, assistOptions, type AssistOptions, type PrefetchOptions } from './assist/core/options.js';
+export { SMT_DEFAULTS, type SmtOptions } from './threads/options.js';
 
 export { BankedRegisters, forbiddenToNanothreads, type BankedRegistersParams } from './assist/banked-registers.js';
 export { NanotrapFifo, type NanotrapFifoParams } from './assist/nanotrap-fifo.js';

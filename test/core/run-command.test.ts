@@ -37,6 +37,18 @@ test('--json gives the figures, and the parameters with --set laid over the chos
   });
 });
 
+test('with smt, programs keep their consoles and statuses apart', () => {
+  write('zero.elf', link([print('one\ntwo'), exit(0)]));
+  const args = ['zero.elf', 'seven.elf', '--with', 'smt', '--set', 'smt.threads=2', '--check'];
+  const { status, stdout, stderr } = run(...args);
+  expect([status, stdout.split('\n').sort()]).toEqual([7, ['', '[seven.elf] hi', '[zero.elf] one', '[zero.elf] two']]);
+  expect(stderr).toMatch(/seven.elf: exit status 7 after 20 instructions.*Thread 1 .*Fairness/s);
+  expect(JSON.parse(run(...args, '--json').stdout).threads).toMatchObject([
+    { exitCode: 0, stdout: 'one\ntwo' },
+    { exitCode: 7, stdout: 'hi\n' },
+  ]);
+});
+
 test('several source files run as one program', (context) => {
   needs(context, 'riscv64-unknown-elf-gcc');
   write('main.c', '#include <stdio.h>\nint twice(int);\nint main(void) { printf("%d\\n", twice(21)); return 3; }');
