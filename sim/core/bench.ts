@@ -141,11 +141,19 @@ export class Bench {
     });
   }
 
-  observe({ busRequest, retired, stored, asleep, assisted }: CoreOutputs): void {
-    const { guests, checker } = this;
+  observe(outputs: CoreOutputs): void {
+    const { busRequest, retired, stored, assisted } = outputs;
+    const { checker } = this;
     if (assisted?.valid) checker?.assisted(assisted);
     for (let i = 0; i < retired.length && retired[i].valid; i++) this.retired(retired[i]);
     if (stored.valid) checker?.stored(stored);
+    this.noteSleep(outputs);
+    if (busRequest.valid && this.bus.ready) this.take(busRequest);
+  }
+
+  /** It is part of `observe()`. While any program sleeps, it must also be called just before `inspect()`. */
+  noteSleep({ retired, asleep }: CoreOutputs): void {
+    const { guests } = this;
     for (let space = 0; space < guests.length; space++) {
       const { watchdog } = guests[space];
       const sleeps = ((asleep >> space) & 1) !== 0;
@@ -153,7 +161,6 @@ export class Bench {
       if (sleeps && !watchdog.asleep) watchdog.fallsAsleep(isShown ? retired[0].pc : watchdog.pc);
       else if (!sleeps && watchdog.asleep) watchdog.wakes();
     }
-    if (busRequest.valid && this.bus.ready) this.take(busRequest);
   }
 
   private retired(record: Retired): void {

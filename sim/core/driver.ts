@@ -18,7 +18,6 @@ export class Driver {
   private readonly read: (frame: Uint32Array) => CoreOutputs;
   /** The outputs that the bench must be shown, when they are set. */
   private readonly wake: () => readonly Column[];
-  private readonly everything: readonly Column[];
   /** Makes up to `cycles` edges, but stops with `outputs` fresh ahead of one at which a `wake` column is set. */
   private readonly hold: (cycles: number, wake: readonly Column[]) => number;
 
@@ -34,8 +33,6 @@ export class Driver {
     this.read = readerOf(byName(outputs)) as typeof this.read;
     const few = matching(/^(busRequest\.valid|retired\[\d+\]\.trapped|asleep)$/);
     const many = matching(/^(busRequest\.valid|retired\[0\]\.valid|stored\.valid|assisted\.valid|asleep)$/);
-    this.everything = many;
-    // Sleep ends with the retirement of its `wfi`.
     const whileAsleep = many.filter(({ path }) => path !== 'asleep');
     this.wake = () => (bench.anyAsleep ? whileAsleep : bench.wantsRetirements ? many : few);
     if (model instanceof CompiledModel) {
@@ -58,18 +55,19 @@ export class Driver {
   /** Runs until the program has finished or the bench's cycle is `end`. */
   run(end: number): void {
     const { bench, model } = this;
-    // While one program sleeps, only this shows that another has begun to.
-    let looks = bench.anyAsleep;
     while (bench.cycle < end && !bench.finished) {
       if (bench.cycle >= bench.nextChange) {
         this.write(bench.drive(), this.inputs);
         model.apply(this.inputs);
       }
       const quiet = Math.min(end, bench.nextChange) - bench.cycle;
-      const made = this.hold(quiet, looks ? this.everything : this.wake());
-      looks = false;
+      const made = this.hold(quiet, this.wake());
       bench.cycle += made;
-      if (made === quiet) continue;
+      if (made === quiet) {
+        // Nothing wakes the bench when a thread's sleep ends, or when a second program's begins.
+        if (bench.anyAsleep) bench.noteSleep(this.read(this.outputs));
+        continue;
+      }
       bench.observe(this.read(this.outputs));
       model.tick();
       bench.cycle++;
