@@ -57,7 +57,7 @@ export class SetAssociativeTable<T> extends Module<SetAssociativeTableParams<T>>
   static readonly parameterRules: ParameterRules = {
     sets: { min: 1, max: 65_536 },
     ways: { min: 1, max: 16 },
-    readers: { min: 1, max: 64 },
+    readers: { min: 0, max: 64 },
   };
 
   private readonly Set = uint(bitsFor(this.params.sets - 1));
