@@ -1,5 +1,6 @@
 // The blocks that come with the kit: `nanotrace/blocks`.
 export { LossyQueue, type LossyQueueParams } from './lib/lossy-queue.js';
+export { BankedTable, type BankedTableParams } from './lib/banked-table.js';
 export { SetAssociativeTable, type SetAssociativeTableParams, type Way } from './lib/set-associative-table.js';
 
 export { CORES, type CoreName, type CoreParams } from './core/config.js';
@@ -7,6 +8,13 @@ export { Core } from './core/core.js';
 export { traceReuseOptions, type TraceReuseOptions } from './reuse/core/options.js';
 export { PREFETCH_DEFAULTS, assistOptions, type AssistOptions, type PrefetchOptions } from './assist/core/options.js';
 export { SMT_DEFAULTS, type SmtOptions } from './threads/options.js';
+export {
+  LOAD_PREDICTION_DEFAULTS,
+  MUL_DIV_REUSE_DEFAULTS,
+  TRIVIAL_DEFAULTS,
+  reuseBufferOptions,
+  type ReuseBufferOptions,
+} from './reuse/instructions/options.js';
 
 export { BankedRegisters, forbiddenToNanothreads, type BankedRegistersParams } from './assist/banked-registers.js';
 export { NanotrapFifo, type NanotrapFifoParams } from './assist/nanotrap-fifo.js';

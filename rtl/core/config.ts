@@ -2,6 +2,19 @@
 import { ASSIST_RULES, PREFETCH_RULES, type AssistOptions, type PrefetchOptions } from '../assist/core/options.js';
 import { demand, type ParameterRules } from '../hdl/index.js';
 import { TRACE_REUSE_RULES, type TraceReuseOptions } from '../reuse/core/options.js';
+import {
+  LOAD_PREDICTION_RULES,
+  MUL_DIV_REUSE_RULES,
+  REUSE_BUFFER_RULES,
+  SCHEMES,
+  TRIVIAL_RULES,
+  requireBuildableBuffer,
+  requireBuildablePredictor,
+  type LoadPredictionOptions,
+  type MulDivReuseOptions,
+  type ReuseBufferOptions,
+  type TrivialOptions,
+} from '../reuse/instructions/options.js';
 import { SMT_RULES, type SmtOptions } from '../threads/options.js';
 
 export interface CacheParams {
@@ -52,6 +65,10 @@ export interface CoreParams {
   assist?: AssistOptions;
   prefetch?: PrefetchOptions;
   smt?: SmtOptions;
+  trivial?: TrivialOptions;
+  mulDivReuse?: MulDivReuseOptions;
+  reuseBuffer?: ReuseBufferOptions;
+  lvp?: LoadPredictionOptions;
 }
 
 const KB = 1024;
@@ -157,15 +174,21 @@ export const OPTION_RULES = {
   assist: ASSIST_RULES,
   prefetch: PREFETCH_RULES,
   smt: SMT_RULES,
+  trivial: TRIVIAL_RULES,
+  mulDivReuse: MUL_DIV_REUSE_RULES,
+  reuseBuffer: REUSE_BUFFER_RULES,
+  lvp: LOAD_PREDICTION_RULES,
 } satisfies Partial<Record<keyof CoreParams, ParameterRules>>;
 
 export function requireBuildable(params: CoreParams): CoreParams {
   requireRoomForGroup(params);
   requireContexts(params);
+  if (params.reuseBuffer) requireBuildableBuffer(params.reuseBuffer, params.width);
+  if (params.lvp) requireBuildablePredictor(params.lvp);
   return params;
 }
 
-function requireContexts({ width, predictor, l1i, reuse, assist, prefetch, smt }: CoreParams): void {
+function requireContexts({ width, predictor, l1i, reuse, reuseBuffer, assist, prefetch, smt }: CoreParams): void {
   demand(!assist || !!prefetch, 'a core with nanothreads has no prefetch options', 'Give it prefetch too.');
   demand(
     !assist || !smt,
@@ -183,8 +206,8 @@ function requireContexts({ width, predictor, l1i, reuse, assist, prefetch, smt }
   atMost('smt.banks', banks, 'the sets of l1i', l1i.bytes / 32 / l1i.ways);
   atMost('smt.modules', modules, 'predictor.targets', predictor.targets);
   demand(
-    decodeDepth === 0 || !reuse,
-    'smt.decodeDepth cannot be combined with trace reuse, which needs the whole group of one thread',
+    decodeDepth === 0 || !(reuse ?? reuseBuffer),
+    `smt.decodeDepth cannot be combined with ${reuse ? 'trace reuse' : reuseBuffer?.scheme}, which needs the whole group of one thread`,
     'Leave smt.decodeDepth at 0.',
   );
 }
@@ -227,9 +250,19 @@ export function dataMisses({ l1d, l2, prefetch }: CoreParams): number {
   return l1d.misses + (l2.bytes === 0 ? (prefetch?.slots ?? 0) : 0);
 }
 
-/** One for each ALU and memory port, and one that the multiplier and the divider share. */
-export function resultBuses({ alus, memoryPorts }: CoreParams): number {
-  return alus + memoryPorts + 1;
+/** Instructions that a reuse buffer may complete in the cycle after their dispatch. */
+export function lateResults({ reuseBuffer }: CoreParams): number {
+  return reuseBuffer && SCHEMES[reuseBuffer.scheme].hashed ? reuseBuffer.slots : 0;
+}
+
+/** Loads that may be performed as they are dispatched. */
+export function earlyLoads({ reuseBuffer }: CoreParams): number {
+  return Number(Boolean(reuseBuffer?.memoryEntries));
+}
+
+/** One for each ALU and memory port, one that the multiplier and the divider share, and one for each late result. */
+export function resultBuses(params: CoreParams): number {
+  return params.alus + params.memoryPorts + 1 + lateResults(params);
 }
 
 /** Registers read at renaming: two for each lane, then for each lane the inputs of its candidates for reuse. */

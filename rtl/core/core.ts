@@ -7,6 +7,7 @@ import { Retirement } from './retirement.js';
 import { connectAssist, connectPrefetcher } from './wiring/assist.js';
 import { connectCommit, connectExecution, connectMemory } from './wiring/back.js';
 import { connectFrontEnds, connectRenaming, connectSlots } from './wiring/front.js';
+import { connectLoadPredictor, connectMulDivReuse, connectReuseBuffer } from './wiring/instruction-reuse.js';
 import { connectReuse } from './wiring/reuse.js';
 import { connectSharing, connectSmt } from './wiring/threads.js';
 
@@ -91,6 +92,9 @@ export class Core extends Parts {
     connectMemory(this);
     connectCommit(this);
     if (this.reuse.length > 0) connectReuse(this);
+    if (this.mulDivReuse) connectMulDivReuse(this, this.mulDivReuse);
+    if (this.reuseBuffer) connectReuseBuffer(this, this.reuseBuffer);
+    if (this.loadPredictor) connectLoadPredictor(this, this.loadPredictor);
     if (this.pool) connectSharing(this);
     if (this.assist) connectAssist(this, this.assist);
     if (this.prefetcher) connectPrefetcher(this, this.prefetcher);

@@ -6,6 +6,10 @@ import { AssistSettings } from '../assist/core/assist-csrs.js';
 import { Module, bool, input, reg, struct, uint, vec, wire, type ReadOnly } from '../hdl/index.js';
 import { has, indices } from '../lib/masks.js';
 import { TraceReuse } from '../reuse/core/trace-reuse.js';
+import { LoadPredictor } from '../reuse/instructions/load-predictor.js';
+import { MemoryTable } from '../reuse/instructions/memory-table.js';
+import { MulDivReuse } from '../reuse/instructions/mul-div-reuse.js';
+import { ReuseBuffer } from '../reuse/instructions/reuse-buffer.js';
 import { BlockOrder } from '../threads/block-order.js';
 import { CommitTurns } from '../threads/commit-turns.js';
 import type { Contexts } from '../threads/contexts.js';
@@ -20,14 +24,23 @@ import { Dispatch } from './back/dispatch.js';
 import { IssueQueue } from './back/issue-queue.js';
 import { LoadStore } from './back/load-store.js';
 import { memoryJobShape } from './back/memory-job.js';
-import { MulDiv, MulDivJob } from './back/mul-div.js';
+import { MulDiv, mulDivJobShape } from './back/mul-div.js';
 import { RingOrder, type Order } from './back/order.js';
 import { Recovery } from './back/recovery.js';
 import { RenameMap } from './back/rename-map.js';
 import { ReorderBuffer, oldestShape } from './back/reorder-buffer.js';
 import { SystemUnit } from './back/system-unit.js';
 import { WaitTable } from './back/wait-table.js';
-import { frontEndsOf, fullThreads, registerReads, requireBuildable, resultBuses, type CoreParams } from './config.js';
+import {
+  earlyLoads,
+  frontEndsOf,
+  fullThreads,
+  lateResults,
+  registerReads,
+  requireBuildable,
+  resultBuses,
+  type CoreParams,
+} from './config.js';
 import { DecodeStages } from './front/decode-stages.js';
 import { FrontEnd } from './front/front-end.js';
 import { MemorySystem, memoryParamsOf } from './memory/memory-system.js';
@@ -88,12 +101,14 @@ export abstract class Parts extends Module<CoreParams> {
     size: this.params.queues.alu,
     ports: this.params.alus,
     Job: AluJob,
+    withdrawals: lateResults(this.params),
   });
   readonly mulDivQueue = new IssueQueue({
     core: this.params,
     size: this.params.queues.mulDiv,
     ports: 1,
-    Job: MulDivJob,
+    Job: mulDivJobShape(this.params),
+    withdrawals: lateResults(this.params),
   });
   readonly memoryQueue = new IssueQueue({
     core: this.params,
@@ -107,6 +122,10 @@ export abstract class Parts extends Module<CoreParams> {
   readonly loadStore = new LoadStore(this.params);
   /** One for each full thread. */
   readonly reuse = indices(this.params.reuse ? fullThreads(this.params) : 0).map(() => new TraceReuse(this.params));
+  readonly mulDivReuse = this.mulDiv.skipping && new MulDivReuse(this.params);
+  readonly reuseBuffer = this.params.reuseBuffer && new ReuseBuffer(this.params);
+  readonly memoryTable = earlyLoads(this.params) > 0 ? new MemoryTable(this.params) : undefined;
+  readonly loadPredictor = this.params.lvp && new LoadPredictor(this.params);
   readonly commit = new Commit(this.params);
   readonly system = new SystemUnit(this.params);
   readonly recovery = new Recovery({ core: this.params, complaints: this.complaints().length });
@@ -154,6 +173,7 @@ export abstract class Parts extends Module<CoreParams> {
     ...this.alus.map((alu) => alu.result.value),
     ...this.loadStore.results.value,
     this.mulDiv.result.value,
+    ...(this.reuseBuffer?.results.value ?? []),
   ]);
   /** For each thread, the stages before renaming move. */
   readonly advances = this.decode.map(({ size }, thread) =>
@@ -257,6 +277,8 @@ export abstract class Parts extends Module<CoreParams> {
   complaints(): Commit['restart'][] {
     return [
       ...this.alus.map((alu) => alu.misprediction),
+      ...(this.reuseBuffer?.complaints ?? []),
+      ...(this.loadPredictor?.complaints ?? []),
       ...this.loadStore.complaints,
       ...this.reuse.flatMap(({ complaints }) => complaints),
       this.commit.restart,

@@ -113,7 +113,8 @@ export class Records {
   }
 
   get Shortcut(): Shape<Instruction['shortcut']> {
-    return vec(Number(this.params.reuse !== undefined), struct({ result: bool, address: bool, value: Word }));
+    const { reuse, reuseBuffer } = this.params;
+    return vec(reuse || reuseBuffer ? 1 : 0, struct({ result: bool, address: bool, value: Word }));
   }
 
   get Instruction(): Shape<Instruction> {
@@ -145,6 +146,10 @@ export class Records {
 
   get Result(): Shape<Result> {
     return struct({ valid: bool, entry: this.Entry, deferred: bool, value: Word });
+  }
+
+  get Computation(): Shape<Computation> {
+    return struct({ valid: bool, entry: this.Entry, a: Word, b: Word, result: Word });
   }
 
   get Marks(): Shape<Marks> {
@@ -332,6 +337,15 @@ export interface Result {
   /** It traps or reaches a device, so commit must finish it. `value` is the address concerned. */
   deferred: boolean;
   value: number;
+}
+
+/** What a unit has worked out, and from what. An immediate is `b`, and a branch's `result` is 1 if it is taken. */
+export interface Computation {
+  valid: boolean;
+  entry: number;
+  a: number;
+  b: number;
+  result: number;
 }
 
 export function isOnBus(results: readonly Result[], producer: number): boolean {

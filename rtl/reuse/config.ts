@@ -114,7 +114,7 @@ export const WAYS = { min: 1, max: 16 };
 export const REUSE_RULES: ParameterRules = {
   width: { min: 1, max: 8, powerOfTwo: true },
   window: { min: 2, max: 512 },
-  writebacks: { min: 1, max: 16 },
+  writebacks: { min: 1, max: 32 },
   traceEntries: ENTRIES,
   traceWays: WAYS,
   instructionEntries: { ...ENTRIES, min: 0 },

@@ -50,14 +50,14 @@ export class PoolOrder extends Order<CoreParams & { lookups: number }> {
   readonly counts = output(vec(this.threads.length, this.records.Count), () =>
     this.spans.value.map(({ count }) => count),
   );
-  /** For each of `asked`. One that is still free is being dispatched, so it is the youngest. */
+  /** For each of `asked`. One that is still free is being dispatched, so it is among the youngest. */
   readonly ages = this.asked.map((asked) =>
     output(this.records.Age, () => {
       const { valid, entry } = asked.value;
       if (!valid) return { thread: 0, age: 0 };
       if (holds(this.used.value, entry)) return this.ageOf(entry);
       const { thread } = this.arriving.value[0];
-      return { thread, age: this.spans.value[thread].count };
+      return { thread, age: this.spans.value[thread].count + Math.max(this.entries.value.indexOf(entry), 0) };
     }),
   );
 

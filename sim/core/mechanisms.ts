@@ -3,12 +3,16 @@ import { suggest } from '../../gen/suggest.js';
 import { PREFETCH_DEFAULTS, assistOptions } from '../../rtl/assist/core/options.js';
 import { OPTION_RULES, type CoreParams } from '../../rtl/core/config.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
+import { TABLE_PRESETS, traceReuseOptions, type ReuseMechanism } from '../../rtl/reuse/core/options.js';
 import {
-  TABLE_PRESETS,
-  traceReuseOptions,
-  type ReuseMechanism,
-  type TablePreset,
-} from '../../rtl/reuse/core/options.js';
+  BUFFER_PRESETS,
+  LOAD_PREDICTION_DEFAULTS,
+  MUL_DIV_REUSE_DEFAULTS,
+  SCHEMES,
+  TRIVIAL_DEFAULTS,
+  reuseBufferOptions,
+  type Scheme,
+} from '../../rtl/reuse/instructions/options.js';
 import { SMT_DEFAULTS } from '../../rtl/threads/options.js';
 
 type Options = Pick<CoreParams, keyof typeof OPTION_RULES>;
@@ -26,12 +30,27 @@ const RIVALS: readonly (readonly [names: readonly string[], reason: string, cure
     'they are settings of one reuse unit',
     'Choose one, and change it with --set reuse.NAME=VALUE.',
   ],
+  [
+    Object.keys(SCHEMES),
+    'they are ways to search one reuse buffer',
+    'Choose one; hybrid searches as both erb and erc do.',
+  ],
   [['nanothreads', 'smt'], 'each would use the same thread contexts', 'Choose one of them.'],
 ];
 
 const traces = (mechanism: ReuseMechanism, description: string): Mechanism => ({
   description,
-  options: (_, settings) => ({ reuse: traceReuseOptions(mechanism, presetIn(settings)) }),
+  options: (_, settings) => ({
+    reuse: traceReuseOptions(mechanism, presetIn(settings, 'reuse', 'trace reuse', TABLE_PRESETS)),
+  }),
+});
+
+const buffer = (scheme: Scheme, description: string): Mechanism => ({
+  description,
+  options: ({ width }, settings) => {
+    const preset = presetIn(settings, 'reuseBuffer', 'the reuse buffer', BUFFER_PRESETS);
+    return { reuseBuffer: reuseBufferOptions(scheme, Number(settingIn(settings, 'width')) || width, preset) };
+  },
 });
 
 export const MECHANISMS: Readonly<Record<string, Mechanism>> = {
@@ -56,6 +75,22 @@ export const MECHANISMS: Readonly<Record<string, Mechanism>> = {
       const hasTopology = ['smt.modules', 'smt.banks'].some((path) => settingIn(settings, path) !== undefined);
       return { smt: { ...SMT_DEFAULTS, copies: widthIn(settings, width) >= 4 && !hasTopology ? 2 : 1 } };
     },
+  },
+  trivial: {
+    description: 'Multiplications and divisions that need no unit, such as those by 0 and 1',
+    options: () => ({ trivial: TRIVIAL_DEFAULTS }),
+  },
+  'muldiv-reuse': {
+    description: 'Reuse of multiplications and divisions as they issue',
+    options: () => ({ mulDivReuse: MUL_DIV_REUSE_DEFAULTS }),
+  },
+  erb: buffer('erb', 'Reuse at dispatch of what the same instruction did before'),
+  rcb: buffer('rcb', 'The same, and of what a linked instruction did'),
+  erc: buffer('erc', 'Reuse of what any instruction did, found by its operands a cycle after dispatch'),
+  hybrid: buffer('hybrid', 'One table, searched as erb does and then as erc does'),
+  lvp: {
+    description: 'Prediction of the values of loads that miss the first-level cache',
+    options: () => ({ lvp: LOAD_PREDICTION_DEFAULTS }),
   },
 };
 
@@ -94,8 +129,13 @@ function widthIn(settings: readonly string[], otherwise: number): number {
   return Number(settingIn(settings, 'width')) || otherwise;
 }
 
-function presetIn(settings: readonly string[]): TablePreset | undefined {
-  const name = settingIn(settings, 'reuse.preset');
-  if (name === undefined || Object.hasOwn(TABLE_PRESETS, name)) return name as TablePreset | undefined;
-  throw new Refusal(`trace reuse has no preset '${name}'`, { cure: suggest(name, Object.keys(TABLE_PRESETS)) });
+function presetIn<Name extends string>(
+  settings: readonly string[],
+  key: keyof Options,
+  owner: string,
+  presets: Readonly<Record<Name, object>>,
+): Name | undefined {
+  const name = settingIn(settings, `${key}.preset`);
+  if (name === undefined || Object.hasOwn(presets, name)) return name as Name | undefined;
+  throw new Refusal(`${owner} has no preset '${name}'`, { cure: suggest(name, Object.keys(presets)) });
 }

@@ -1,5 +1,5 @@
 import { oldestShape } from '../../core/back/reorder-buffer.js';
-import type { CoreParams } from '../../core/config.js';
+import { earlyLoads, type CoreParams } from '../../core/config.js';
 import { Links, lineBitsFor } from '../../core/memory/link.js';
 import { Miss, StoreOffer } from '../../core/memory/ports.js';
 import { Records, Unit, Word } from '../../core/records.js';
@@ -24,7 +24,10 @@ export class MissMarks extends Module<CoreParams> {
 
   readonly missed = input(Miss);
   readonly addresses = input(
-    vec(this.params.memoryPorts, struct({ valid: bool, entry: this.records.Entry, address: Word })),
+    vec(
+      this.params.memoryPorts + earlyLoads(this.params),
+      struct({ valid: bool, entry: this.records.Entry, address: Word }),
+    ),
   );
   /** Valid only if they are the main thread's, and how many of them commit. */
   readonly oldest = input(vec(this.params.width, oldestShape(this.records)));

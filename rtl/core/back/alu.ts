@@ -78,6 +78,15 @@ export class Alu extends Module<CoreParams> {
     };
   });
 
+  /** For a reuse buffer to learn from. */
+  readonly computation =
+    this.params.reuseBuffer &&
+    output(this.records.Computation, () => {
+      const { entry, values, job } = this.current.value;
+      const result = job.kind === AluKind.Branch ? Number(this.taken.value) : this.result.value.value;
+      return { valid: this.busy.value, entry, a: values[0], b: this.compared.value.b, result };
+    });
+
   override clock(): void {
     this.busy.next = this.issued.value.valid;
     if (this.issued.value.valid) this.current.next = this.issued.value;

@@ -5,7 +5,7 @@ import { Records, Unit, afterLanes, fits, type Instruction, type Marks, type Roo
 import { AluJob } from './alu.js';
 import { waitingShape, type Waiting } from './issue-queue.js';
 import { memoryJobShape } from './memory-job.js';
-import { MulDivJob } from './mul-div.js';
+import { mulDivJobShape } from './mul-div.js';
 import { arrivalShape } from './reorder-buffer.js';
 
 /**
@@ -89,10 +89,10 @@ export class Dispatch extends Module<CoreParams> {
       ({ fetched: { pc, nextPc }, decoded }) => ({ ...decoded, pc, nextPc }),
     ),
   );
-  readonly toMulDiv = output(this.perLane(waitingShape(this.records, MulDivJob)), () =>
+  readonly toMulDiv = output(this.perLane(waitingShape(this.records, mulDivJobShape(this.params))), () =>
     this.sent(
       (unit) => unit === Unit.MulDiv,
-      ({ decoded }) => decoded,
+      ({ fetched: { pc }, decoded }) => ({ ...decoded, pc }),
     ),
   );
   readonly toMemory = output(this.perLane(waitingShape(this.records, memoryJobShape(this.records))), () =>
@@ -131,8 +131,9 @@ export class Dispatch extends Module<CoreParams> {
   private sent<T>(takes: (unit: Unit) => boolean, jobOf: (instruction: Instruction, lane: number) => T): Waiting<T>[] {
     return this.group.value.map((instruction, lane) => {
       const { unit } = instruction.decoded;
+      const isComplete = instruction.shortcut.some(({ result }) => result);
       return {
-        valid: this.goes.value && instruction.fetched.valid && takes(unit),
+        valid: this.goes.value && instruction.fetched.valid && takes(unit) && !isComplete,
         thread: instruction.thread,
         entry: this.places.value[lane],
         operands: this.operands.value[lane],

@@ -24,6 +24,8 @@ export interface IssueQueueParams<T> {
   Job: Shape<T>;
   /** Nanothreads issue ahead of the main thread. */
   nanothreadsLead?: boolean;
+  /** How many may be completed elsewhere in a cycle. */
+  withdrawals?: number;
 }
 
 export interface Waiting<T> {
@@ -79,6 +81,8 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
   /** The ports that can take an instruction. */
   readonly open = input(vec(this.params.ports, bool));
   readonly squash = input(this.records.Squash);
+  /** These have their results, and leave without being issued. */
+  readonly withdrawn = this.params.withdrawals ? input(vec(this.params.withdrawals, this.records.Result)) : undefined;
 
   private readonly occupied = reg(this.Mask);
   private readonly barriers = reg(this.Mask);
@@ -107,9 +111,18 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
     });
   });
 
+  private readonly needless =
+    this.withdrawn &&
+    wire(this.Mask, () => {
+      const withdrawn = this.withdrawn!.value;
+      return withdrawn.some(({ valid }) => valid)
+        ? maskWhere(this.slots.value, ({ entry }) => isOnBus(withdrawn, entry))
+        : 0;
+    });
+
   /** The slots that could issue. */
   private readonly ready = wire(this.Mask, () => {
-    const occupied = this.occupied.value;
+    const occupied = this.remaining;
     return maskWhere(this.slots.value, ({ operands }, slot) => {
       if (!has(occupied, slot)) return false;
       const held =
@@ -154,7 +167,7 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
 
   override clock(): void {
     if (this.phase) this.phase.next = this.phase.value + 1;
-    let occupied = this.occupied.value;
+    let occupied = this.remaining;
     this.slots.value.forEach(({ operands }, slot) => {
       if (!has(this.occupied.value, slot)) return;
       operands.forEach(({ ready, producer }, i) => {
@@ -168,6 +181,10 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
       occupied &= ~maskWhere(this.slots.value, ({ entry }) => this.records.discards(this.squash.value, entry));
     }
     this.occupied.next = occupied | (this.arriving.value.some(({ valid }) => valid) ? this.admit() : 0);
+  }
+
+  private get remaining(): number {
+    return this.needless ? this.occupied.value & ~this.needless.value : this.occupied.value;
   }
 
   /** The slots of the same party. */

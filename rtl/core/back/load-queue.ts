@@ -13,7 +13,7 @@ import {
   type Shape,
 } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
-import { dataMisses, type CoreParams } from '../config.js';
+import { dataMisses, earlyLoads, type CoreParams } from '../config.js';
 import { bytesOf } from '../isa.js';
 import { WordAddress, fillShape } from '../memory/ports.js';
 import { Reason, Records, Word, type Marks } from '../records.js';
@@ -61,6 +61,9 @@ export class LoadQueue extends Module<CoreParams> {
       struct({ valid: bool, load: accessShape(this.records), ending: enumOf(Attempt), miss: this.Miss }),
     ),
   );
+  /** A load that is performed in the very cycle in which it is `allocated`. */
+  readonly early =
+    earlyLoads(this.params) > 0 ? input(struct({ valid: bool, load: accessShape(this.records) })) : undefined;
   /** Stores, each with the mark that divides older loads from younger. */
   readonly stores = input(
     vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, ...this.Bytes.fields })),
@@ -139,19 +142,26 @@ export class LoadQueue extends Module<CoreParams> {
     }
     for (const { valid, load, ending, miss } of this.attempts.value) {
       if (!valid) continue;
-      const slot = ring.index(load.marks.load);
-      this.loads.write(slot, load);
-      this.slots.next[slot] = { word: load.address >>> 2, bytes: bytesOf(load.address, load.funct3), miss };
-      states[ending] |= 1 << slot;
+      states[ending] |= 1 << this.record(load, miss);
     }
     // After the attempts, since the store that one of them met may be the one that leaves.
     if (this.storeLeaves.value) wake(Attempt.AfterAStore, -1);
 
     const head = ring.advance(this.head.value, this.committed.value);
     const remaining = ring.between(head, restore.value.valid ? restore.value.mark : this.end.value);
-    this.states.next = states.map((mask) => mask & remaining);
+    const kept = states.map((mask) => mask & remaining);
+    if (this.early?.value.valid) kept[Attempt.Performed] |= 1 << this.record(this.early.value.load, 0);
+    this.states.next = kept;
     this.head.next = head;
     this.end.next = restore.value.valid ? restore.value.mark : ring.advance(this.end.value, this.allocated.value);
+  }
+
+  /** Gives its slot. */
+  private record(load: Access, miss: number): number {
+    const slot = this.ring.index(load.marks.load);
+    this.loads.write(slot, load);
+    this.slots.next[slot] = { word: load.address >>> 2, bytes: bytesOf(load.address, load.funct3), miss };
+    return slot;
   }
 
   private reading(word: number, bytes: number): number {

@@ -1,8 +1,8 @@
-import { Module, bool, enumOf, input, output, reg, stat, struct, vec, wire } from '../../hdl/index.js';
+import { Module, bool, enumOf, input, output, reg, stat, struct, uint, vec, wire } from '../../hdl/index.js';
 import { has, indices, maskWhere, nextAfter } from '../../lib/masks.js';
 import { wrap } from '../../lib/ring.js';
 import { StoreTurns } from '../../threads/store-turns.js';
-import { dataMisses, type CoreParams } from '../config.js';
+import { dataMisses, earlyLoads, type CoreParams } from '../config.js';
 import { bytesOf, extended, isMisaligned } from '../isa.js';
 import { Outcome, Probe, Store, StoreOffer, WordAddress, answerShape, fillShape, inSpace } from '../memory/ports.js';
 import { Errand, Records, Word, type Marks } from '../records.js';
@@ -73,6 +73,9 @@ export class LoadStore extends Module<CoreParams> {
     ),
   );
   private readonly finished = reg(vec(this.ports.length, this.records.Result));
+
+  /** The last port is replaying a load, whose address is no new sum. */
+  private readonly replaying = this.params.reuseBuffer && reg(bool);
 
   private readonly forwarded = stat();
   private readonly violations = stat();
@@ -176,6 +179,61 @@ export class LoadStore extends Module<CoreParams> {
     }),
   };
 
+  /** For a reuse buffer to learn from. */
+  readonly addressed =
+    this.replaying &&
+    this.ports.map((port) =>
+      output(this.records.Computation, () => {
+        const { valid, entry, values, job } = this.addressing.value[port];
+        const isNew = valid && !(port === this.ports.length - 1 && this.replaying!.value);
+        return { valid: isNew, entry, a: values[0], b: job.offset, result: this.addresses.value[port].address };
+      }),
+    );
+
+  /** For a table that gives a load its value at dispatch. The load is `performed` for the thread that `wanted` names. */
+  readonly early =
+    earlyLoads(this.params) > 0
+      ? {
+          wanted: input(struct({ word: WordAddress, bytes: uint(4), ...this.records.threadField })),
+          unhindered: output(
+            bool,
+            (): boolean => this.stores[this.records.threadOf(this.early!.wanted.value)].unhindered!.value,
+          ),
+          performed: input(struct({ valid: bool, load: accessShape(this.records) })),
+          /** A whole word that the cache has given to a load. */
+          read: output(this.leaving.shape, () => {
+            const port = this.ports.findIndex(
+              (each) =>
+                this.loadsOn(each) && !this.found(each).overlaps && this.endings.value[each] === Attempt.Performed,
+            );
+            const { access, thread } = this.answering.value[Math.max(port, 0)];
+            const { data } = this.answers.value[Math.max(port, 0)];
+            return { valid: port >= 0, word: access.address >>> 2, bytes: 0xf, data, thread };
+          }),
+        }
+      : undefined;
+
+  /** For a predictor of values. A guess goes on the bus as if the load had hit, and the load is replayed all the same. */
+  readonly guessing = this.params.lvp && {
+    asking: output(vec(this.ports.length, struct({ valid: bool, pc: WordAddress, space: this.records.Thread })), () =>
+      this.addressing.value.map(({ valid, job }) => ({
+        valid: valid && !job.store,
+        pc: job.pc,
+        space: this.mappings.value[this.records.threadOf(job)].space,
+      })),
+    ),
+    missing: output(vec(this.ports.length, this.records.Place), () =>
+      this.answering.value.map((answering, port) => {
+        const isPlain =
+          this.loadsOn(port) && !answering.store && !this.records.isNanothread(this.records.threadOf(answering));
+        const ending = this.endings.value[port];
+        const missed = ending === Attempt.AfterItsFill || ending === Attempt.AfterAnyFill;
+        return { valid: isPlain && missed, entry: answering.access.entry };
+      }),
+    ),
+    guesses: input(vec(this.ports.length, struct({ valid: bool, value: Word }))),
+  };
+
   /** For nanotraps and their handlers. */
   readonly assisting = this.params.assist && {
     prefetches: output(
@@ -190,8 +248,15 @@ export class LoadStore extends Module<CoreParams> {
           };
         }),
     ),
-    addresses: output(vec(this.ports.length, struct({ valid: bool, entry: this.records.Entry, address: Word })), () =>
-      this.answering.value.map(({ valid, access: { entry, address } }) => ({ valid, entry, address })),
+    addresses: output(
+      vec(
+        this.ports.length + earlyLoads(this.params),
+        struct({ valid: bool, entry: this.records.Entry, address: Word }),
+      ),
+      () => [
+        ...this.answering.value.map(({ valid, access }) => ({ valid, ...access })),
+        ...(this.early ? [{ valid: this.early.performed.value.valid, ...this.early.performed.value.load }] : []),
+      ],
     ),
     /** The cache pays heed to `offer`. */
     heeded: output(bool, () => this.turns!.heeded.value),
@@ -239,6 +304,10 @@ export class LoadStore extends Module<CoreParams> {
         miss: this.answers.value[port].miss,
       })),
     );
+    loads.early?.drive(() => {
+      const { valid, load } = this.early!.performed.value;
+      return { valid: valid && isOwn(this.early!.wanted.value), load };
+    });
     loads.stores.drive(searching(true, ({ load }) => load));
     loads.foreign?.drive(() => ({ ...this.settling!.value, valid: has(this.sharing!.disturbed.value, thread) }));
     loads.filled.drive(this.filled);
@@ -256,6 +325,7 @@ export class LoadStore extends Module<CoreParams> {
       }),
     );
     stores.searches.drive(searching(false, ({ store }) => store));
+    stores.wanted?.drive(() => this.early!.wanted.value);
     stores.committed.drive(() => (isOwn(this.committed.value) ? this.committed.value.stores : 0));
     stores.restore.drive(restoring(({ store }) => store));
     stores.granted.drive(() => !this.turns || (this.turns.turn.value.valid && isOwn(this.turns.turn.value)));
@@ -268,6 +338,7 @@ export class LoadStore extends Module<CoreParams> {
       this.address(port);
       this.finish(port);
     }
+    if (this.replaying) this.replaying.next = this.replay.value.valid;
     for (const { value } of this.complaints) if (value.valid && this.survives(value.entry)) this.violations.add();
     if (this.lastInLine && this.filled.value.valid)
       this.lastInLine.next = wrap(this.lastInLine.value + 1, this.threads.length);
@@ -314,6 +385,9 @@ export class LoadStore extends Module<CoreParams> {
     this.finished.next[port].valid = ends && this.survives(entry);
     if (this.loadsOn(port) && this.endings.value[port] === Attempt.AfterItsFill)
       this.misses?.[this.answering.value[port].thread].add();
+    const guess = this.guessing?.guesses.value[port];
+    if (guess?.valid)
+      this.finished.next[port] = { valid: this.survives(entry), entry, deferred: false, value: guess.value };
     if (!ends) return;
     const { overlaps, data } = this.found(port);
     const word = overlaps ? data : this.answers.value[port].data;

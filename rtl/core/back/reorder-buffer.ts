@@ -2,7 +2,7 @@ import { Module, bool, input, memory, output, reg, struct, uint, vec, type Shape
 import { maskWhere } from '../../lib/masks.js';
 import { registerReads, resultBuses, type CoreParams } from '../config.js';
 import { WordAddress } from '../memory/ports.js';
-import { Reason, Records, Unit, Word, type InFlight, type Instruction } from '../records.js';
+import { Reason, Records, Unit, Word, holds, type InFlight, type Instruction } from '../records.js';
 
 /** An entry as commit sees it. Its `nextPc` is the true one. */
 export interface Oldest {
@@ -66,6 +66,8 @@ export class ReorderBuffer extends Module<CoreParams> {
   /** With several threads, the oldest entry of each. */
   readonly heads = this.records.threads > 1 ? input(vec(this.records.threads, this.records.Place)) : undefined;
   readonly recovery = input(this.records.Complaint);
+  /** Entries whose results are guesses. Renaming may read those, but to commit they are not done. */
+  readonly unverified = this.params.lvp && input(this.records.Entries);
 
   private readonly instructions = memory(this.params.window, this.records.InFlight);
   private readonly values = memory(this.params.window, struct({ deferred: bool, value: Word }));
@@ -87,7 +89,7 @@ export class ReorderBuffer extends Module<CoreParams> {
       return {
         valid,
         entry,
-        done: this.done.value[entry],
+        done: this.isFinal(entry),
         deferred: deferred && inFlight.unit !== Unit.None,
         mispredicted,
         value,
@@ -104,10 +106,10 @@ export class ReorderBuffer extends Module<CoreParams> {
   readonly progress =
     this.heads &&
     output(struct({ done: this.records.Threads, loading: this.records.Threads }), () => ({
-      done: maskWhere(this.heads!.value, ({ valid, entry }) => valid && this.done.value[entry]),
+      done: maskWhere(this.heads!.value, ({ valid, entry }) => valid && this.isFinal(entry)),
       loading: maskWhere(
         this.heads!.value,
-        ({ valid, entry }) => valid && !this.done.value[entry] && this.accesses!.value[entry],
+        ({ valid, entry }) => valid && !this.isFinal(entry) && this.accesses!.value[entry],
       ),
     }));
 
@@ -121,7 +123,9 @@ export class ReorderBuffer extends Module<CoreParams> {
     const { valid: recovering, entry: culprit, pc, reason } = this.recovery.value;
     if (recovering) {
       this.corrections.write(culprit, pc);
-      this.mispredicted.next[culprit] = reason === Reason.Misprediction;
+      // It is no fault of the front end's if a load's value was guessed wrong.
+      const isLoad = this.unverified !== undefined && this.culprit.value.unit === Unit.Load;
+      this.mispredicted.next[culprit] = reason === Reason.Misprediction && !isLoad;
     }
 
     if (!this.dispatch.value) return;
@@ -129,9 +133,13 @@ export class ReorderBuffer extends Module<CoreParams> {
       if (!valid) continue;
       for (const { result, value } of shortcut) if (result) this.values.write(entry, { deferred: false, value });
       this.instructions.write(entry, inFlight);
-      this.done.next[entry] = inFlight.unit === Unit.None;
+      this.done.next[entry] = inFlight.unit === Unit.None || shortcut.some(({ result }) => result);
       this.mispredicted.next[entry] = false;
       if (this.accesses) this.accesses.next[entry] = this.records.usesMemoryPort(inFlight.unit);
     }
+  }
+
+  private isFinal(entry: number): boolean {
+    return this.done.value[entry] && !(this.unverified && holds(this.unverified.value, entry));
   }
 }

@@ -1,6 +1,6 @@
 import { Module, bool, input, memory, output, reg, struct, uint, vec } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
-import type { CoreParams } from '../config.js';
+import { earlyLoads, type CoreParams } from '../config.js';
 import { Store, WordAddress } from '../memory/ports.js';
 import { Records, Word } from '../records.js';
 
@@ -25,6 +25,8 @@ export class StoreQueue extends Module<CoreParams> {
   readonly searches = input(
     vec(this.params.memoryPorts, struct({ valid: bool, mark: this.ring.Pointer, ...this.Bytes.fields })),
   );
+  /** What a load at renaming would read. */
+  readonly wanted = earlyLoads(this.params) > 0 ? input(this.Bytes) : undefined;
   readonly committed = input(this.records.Lanes);
   readonly restore = input(struct({ valid: bool, mark: this.ring.Pointer }));
   /** `offer` goes to the cache. */
@@ -65,13 +67,21 @@ export class StoreQueue extends Module<CoreParams> {
     this.searches.value.map(({ valid, mark, word, bytes }) => {
       const older = valid ? this.known.value & this.ring.between(this.head.value, mark) : 0;
       if (older === 0) return { overlaps: false, covers: false, data: 0 };
-      const overlapping =
-        older & maskWhere(this.slots.value, (store) => store.word === word && (store.bytes & bytes) !== 0);
+      const overlapping = older & this.writing(word, bytes);
       if (overlapping === 0) return { overlaps: false, covers: false, data: 0 };
       const youngest = this.slots.value[this.ring.lastBefore(mark, overlapping)];
       return { overlaps: true, covers: (bytes & ~youngest.bytes) === 0, data: youngest.data };
     }),
   );
+
+  /** Every store has its address, and none overlaps what is `wanted`. */
+  readonly unhindered =
+    this.wanted &&
+    output(bool, () => {
+      const { word, bytes } = this.wanted!.value;
+      const held = this.ring.between(this.head.value, this.end.value);
+      return held === 0 || (held & (~this.known.value | this.writing(word, bytes))) === 0;
+    });
 
   override clock(): void {
     const { ring, offered, restore } = this;
@@ -94,6 +104,10 @@ export class StoreQueue extends Module<CoreParams> {
     const sent = this.offer.value.valid && this.granted.value;
     offered.next = { valid: sent && !refused, at: this.unsent.value };
     this.unsent.next = refused ? offered.value.at : ring.advance(this.unsent.value, Number(sent));
+  }
+
+  private writing(word: number, bytes: number): number {
+    return maskWhere(this.slots.value, (store) => store.word === word && (store.bytes & bytes) !== 0);
   }
 
   private at(pointer: number): { word: number; bytes: number; data: number } {

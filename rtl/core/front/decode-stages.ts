@@ -37,7 +37,7 @@ export class DecodeStages extends Module<CoreParams> {
   readonly size = output(this.records.Lanes, () => countWhere(this.stages.at(-1)!.value, ({ valid }) => valid));
   /** For a mechanism that looks ahead: the groups that are one, two and more advances from renaming. */
   readonly coming = [...this.stages.slice(0, -1).reverse(), this.fetched]
-    .slice(0, this.params.reuse?.lookahead ?? 0)
+    .slice(0, this.params.reuse?.lookahead ?? (this.params.reuseBuffer ? 2 : 0))
     .map((stage) => output(this.Group, () => stage.value));
 
   override clock(): void {

@@ -1,6 +1,7 @@
 // Connects the core's parts from issue to commit.
 import { has } from '../../lib/masks.js';
 import type { Parts } from '../parts.js';
+import { Reason, Unit } from '../records.js';
 
 export function connectExecution(core: Parts): void {
   const { aluQueue, mulDivQueue, memoryQueue, dispatch, order, reorder, mulDiv, recovery } = core;
@@ -31,7 +32,13 @@ export function connectMemory(core: Parts): void {
   loadStore.allocated.forEach((port, thread) => port.drive(core.dispatch.allocated[thread]));
   loadStore.committed.drive(() => ({ ...core.commit.counts.value, thread: core.committer }));
   loadStore.squash.drive(core.order.squash);
-  loadStore.marks.drive(() => core.reorder.culprit.value.marks);
+  loadStore.marks.drive(() => {
+    const { marks, unit } = core.reorder.culprit.value;
+    // A load whose value was guessed wrong keeps its place.
+    const stays =
+      core.loadPredictor && unit === Unit.Load && core.recovery.recovery.value.reason === Reason.Misprediction;
+    return stays ? { ...marks, load: core.records.loads.advance(marks.load, 1) } : marks;
+  });
   loadStore.mappings.drive(() => {
     const hostWords = [core.hostWord.value, ...(core.guests?.value.map(({ hostWord }) => hostWord) ?? [])];
     return (core.smt?.spaces.value ?? core.threads.map(() => 0)).map((space) => ({

@@ -62,8 +62,8 @@ export function connectFrontEnds(core: Parts): void {
   });
 }
 
-/** The group at renaming, as the mechanisms have changed it. */
-function rewritten(core: Parts): ReadOnly<Instruction[]> {
+/** The group at renaming, as a handler's decoder or trace reuse has changed it. A reuse buffer comes after those. */
+export function adapted(core: Parts): ReadOnly<Instruction[]> {
   const thread = core.records.threadOf(core.group.value[0]);
   if (core.records.isNanothread(thread)) return core.assist!.adapted.value;
   return (core.reuse.length > 0 ? core.reuse[core.frameOf(thread)].rewritten : core.group).value;
@@ -101,7 +101,7 @@ export function connectRenaming(core: Parts): void {
     return { valid: valid && reason === Reason.Ordering, pc: reorder.culprit.value.pc };
   });
 
-  dispatch.group.drive(() => rewritten(core));
+  dispatch.group.drive(core.reuseBuffer?.rewritten ?? (() => adapted(core)));
   dispatch.offered.drive(core.renameTurns?.offered ?? (() => group.value[0].fetched.valid && !core.isRecovering(0)));
   dispatch.room.drive(core.renameTurns?.room ?? (() => roomFor(core, 0)));
   dispatch.entries.drive(order.entries);

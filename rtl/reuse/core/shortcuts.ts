@@ -173,6 +173,15 @@ export class Shortcuts extends Module<CoreParams> {
 
   readonly rewritten = output(this.Group, () => this.rewrites.map(({ value }) => value));
 
+  /** A trace or an address of the group is reused on a guess. */
+  readonly guessing =
+    this.params.reuseBuffer &&
+    output(bool, () =>
+      this.fates.some(
+        ({ value: fate }, lane) => (fate === Fate.Head || fate === Fate.Address) && this.reuse[lane].value.speculative,
+      ),
+    );
+
   /** For each lane that takes an entry in this cycle. */
   readonly notes = output(
     vec(this.params.width, struct({ valid: bool, entry: this.records.Entry, note: noteShape(this.options) })),

@@ -78,6 +78,7 @@ export class TraceReuse extends Module<CoreParams> {
     this.unit.reads.flatMap(({ value }) => value.flat()),
   );
   readonly rewritten = output(this.Group, () => this.shortcuts.rewritten.value);
+  readonly guessing = this.shortcuts.guessing && output(bool, () => this.shortcuts.guessing!.value);
   readonly oldest = output(this.Oldest, () => this.ledger.oldest.value);
   /** Registers to read from the committed state. */
   readonly committedReads = output(vec(2 * this.width, RegisterNumber), () => this.commits.reads.value);
