@@ -57,6 +57,14 @@ export function accessesIn(stats: Stats): Accesses {
   };
 }
 
+/** The bits of the RAMs whose paths match. The copies that synthesis makes for read ports are not counted. */
+export function storageOf(core: Module<CoreParams>, paths: RegExp): number {
+  return elaborate(core)
+    .instances.flatMap(({ parts }) => parts.filter((part) => part instanceof Memory))
+    .filter(({ path }) => paths.test(path))
+    .reduce((sum, { depth, shape }) => sum + depth * shape.width, 0);
+}
+
 export function reuseFigures(core: Module<CoreParams>, stats: Stats): ReuseFigures {
   const of = (path: string): number => stats[`reuse.${path}`] ?? 0;
   const total = (table: string, ...names: string[]): number =>
@@ -64,7 +72,6 @@ export function reuseFigures(core: Module<CoreParams>, stats: Stats): ReuseFigur
       .filter(([path]) => path.startsWith(`reuse.unit.rs1.table${table}.`) && names.includes(path.split('.').at(-1)!))
       .reduce((sum, [, count]) => sum + count, 0);
   const tables = ['T', 'G', 'L'].filter((name) => Object.keys(stats).some((path) => path.includes(`.table${name}.`)));
-  const memories = elaborate(core).instances.flatMap(({ parts }) => parts.filter((part) => part instanceof Memory));
   const accesses = accessesIn(stats);
   return {
     reused: {
@@ -104,9 +111,7 @@ export function reuseFigures(core: Module<CoreParams>, stats: Stats): ReuseFigur
         },
       ]),
     ),
-    storageBits: memories
-      .filter(({ path }) => /^reuse\[\d+\]\.unit\./.test(path))
-      .reduce((sum, { depth, shape }) => sum + depth * shape.width, 0),
+    storageBits: storageOf(core, /^reuse\[\d+\]\.unit\./),
     accesses,
     energyJoules: energyOf(accesses),
   };

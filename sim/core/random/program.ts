@@ -18,6 +18,8 @@ export interface RandomProgramOptions {
   readonly rounds: number;
   /** Adds long loops whose values mostly repeat, for a core that reuses them. */
   readonly steady?: boolean;
+  /** Those loops also divide, miss the cache, and do the same work in two places. */
+  readonly costly?: boolean;
   /** Adds nanothreads. `mode` is that of `nctl`, which otherwise keeps changing. */
   readonly assist?: AssistOptions;
   readonly mode?: number;
@@ -36,13 +38,13 @@ function setUp(code: Code, context: Context, stack: number): void {
   for (const register of context.pool) code.li(register, context.value());
 }
 
-function child(index: number, random: Random, { latency, rounds, steady }: RandomProgramOptions): Code {
+function child(index: number, random: Random, { latency, rounds, steady, costly }: RandomProgramOptions): Code {
   const writer = new Writer(new Context(random, latency), threading.PIECES, false);
   const code = new Code(MAP.threads + index * MAP.routineSpacing);
   setUp(code, writer.context, MAP.stack - (index + 1) * MAP.routineSpacing);
   code.repeat(rounds, () => {
     writer.block(code, random.between(1, BODY_COST));
-    if (steady) writer.steady(code);
+    if (steady) writer.steady(code, costly);
     threading.barrier(code);
   });
   threading.exitThread(code);
@@ -51,7 +53,7 @@ function child(index: number, random: Random, { latency, rounds, steady }: Rando
 
 /** It exits with 0, whatever the timing of its interrupts and threads. */
 export function randomProgram(seed: number, options: RandomProgramOptions): Program {
-  const { latency, rounds, steady, assist, mode, children = 0 } = options;
+  const { latency, rounds, steady, costly, assist, mode, children = 0 } = options;
   const random = new Random(seed);
   const context = new Context(random, latency);
   const configure = assisting.configure(mode);
@@ -75,7 +77,7 @@ export function randomProgram(seed: number, options: RandomProgramOptions): Prog
     if (random.chance(0.8)) system.enableInterrupts(main, context);
     if (assist) configure(main, context);
     writer.block(main, BODY_COST);
-    if (steady) for (let i = 0; i < 2; i++) writer.steady(main);
+    if (steady) for (let i = 0; i < 2; i++) writer.steady(main, costly);
     if (children > 0) threading.barrier(main);
   });
   if (children > 0) threading.checkCounts(main, () => system.exit(main, 2));

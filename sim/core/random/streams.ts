@@ -7,10 +7,11 @@ import { randomProgram, type RandomProgramOptions } from './program.js';
 /** With `smt` there are one or more, and one of them may have threads of its own. */
 export function randomPrograms(
   seed: number,
-  { reuse, assist, smt }: CoreParams,
+  { reuse, trivial, mulDivReuse, reuseBuffer, lvp, assist, smt }: CoreParams,
   options: Pick<RandomProgramOptions, 'latency' | 'rounds' | 'mode'>,
 ): Program[] {
-  const common = { ...options, steady: reuse !== undefined, assist };
+  const costly = Boolean(trivial ?? mulDivReuse ?? reuseBuffer ?? lvp);
+  const common = { ...options, steady: costly || reuse !== undefined, costly, assist };
   if (!smt) return [randomProgram(seed, common)];
   const random = new Random(seed);
   const count = random.between(1, smt.threads);

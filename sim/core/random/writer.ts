@@ -61,9 +61,9 @@ export class Writer {
     }
   }
 
-  steady(code: Code): void {
+  steady(code: Code, costly?: boolean): void {
     this.depth = DEEPEST;
-    steadyLoop(code, this.context, () => this.random.pick(this.menu)(code, this.context));
+    steadyLoop(code, this.context, () => this.random.pick(this.menu)(code, this.context), costly);
     this.depth = 0;
   }
 
