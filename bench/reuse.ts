@@ -8,6 +8,7 @@ import { optionsFor } from '../sim/core/mechanisms.js';
 import { openCore, type CoreOptions } from '../sim/core/open.js';
 import { runOnCore, type CoreRunResult } from '../sim/core/run.js';
 import { listWorkloads, loadProgram, type Program } from '../sim/riscv/index.js';
+import { printLogicDepth } from './logic-depth.js';
 import { meanOf, measure, tableOf } from './reuse-columns.js';
 
 interface Flags {
@@ -16,6 +17,7 @@ interface Flags {
   readonly workloads: string;
   readonly check?: boolean;
   readonly json?: boolean;
+  readonly depth?: boolean;
 }
 
 /** `rst:preset=final:loops=inside`, or `rcb,lvp:depth=2:lvp.entries=64`. A bare name is the first mechanism's. */
@@ -87,7 +89,8 @@ await new Command('npm run study --')
   )
   .option('--check', 'compare every retirement with the instruction-set model')
   .option('--json', 'print one JSON object, with all the figures of each run')
-  .action(study)
+  .option('--depth', 'instead, synthesize the tests of instruction reuse, and print their sizes and depths')
+  .action((variants: string[], flags: Flags) => (flags.depth ? printLogicDepth() : study(variants, flags)))
   .parseAsync()
   .catch((error: unknown) => {
     console.error(error instanceof KitError ? formatDiagnostic(error) : error);
