@@ -1,6 +1,6 @@
 import { fullThreads, lateResults, type CoreParams } from '../../core/config.js';
 import { Records, type Complaint } from '../../core/records.js';
-import { Module, bool, input, output, struct, vec, wire, zero, type ReadOnly } from '../../hdl/index.js';
+import { Module, bool, input, output, vec, wire, zero, type ReadOnly } from '../../hdl/index.js';
 import { indices } from '../../lib/masks.js';
 import { FactTable, likelyLoadShape, type Lesson } from './fact-table.js';
 import { Part, courseOf, hashOf, mispredictionOf } from './facts.js';
