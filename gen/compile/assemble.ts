@@ -70,6 +70,7 @@ export class Assembler implements Machine {
     this.commit(this.open('abandon'), this.shadow, 0);
     // Writing one function may add others, which the iteration then reaches.
     for (const [wire, code] of this.functions) {
+      code.name = wire.name;
       const frame = new StepEmitter(this, code);
       if (wire.flag) code.i32(0).i32(1).access('i32.store8', frame.addressOf(wire.flag));
       frame.steps(wire.body);
@@ -112,12 +113,14 @@ export class Assembler implements Machine {
   private runAll(frame: StepEmitter, routines: readonly Routine[]): void {
     const groups = grouped(
       routines.map((item) => ({ item, weight: this.weights.get(item)! })),
-      this.functionWeight,
+      process.env.APART ? 1 : this.functionWeight, // TEMP
     );
     for (const { item: group } of groups) {
       const part = groups.length === 1 ? frame : new StepEmitter(this, this.module.addFunction(), frame.computed);
       for (const { body } of group) part.steps(body);
-      if (part !== frame) frame.code.call(part.code);
+      if (part === frame) return;
+      part.code.name = `${group[0].name}${group.length > 1 ? ' and on' : ''}`;
+      frame.code.call(part.code);
     }
   }
 

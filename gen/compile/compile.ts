@@ -37,7 +37,7 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
   for (const routine of [...clocks, ...routines.toReversed()]) {
     routine.body = PASSES.reduce((body, pass) => pass(body), liveness.prune(routine.body));
   }
-  const state = [...storage.regions.values()].filter(({ kind }) => kind === 'state');
+  const state = [...new Set(storage.regions.values())].filter(({ kind }) => kind === 'state');
   const logEntries = addLogs(clocks, state);
   const watches = keepUnchanged(routines, clocks, () => storage.extra(1));
   const roots = outputs.map(({ routine }) => routine);
@@ -47,9 +47,9 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
   const assembler = new Assembler(map, routines, clocks, functionWeight);
   const parts = new Map<string, Placed>();
   const stats = new Map<string, number>();
-  for (const [{ path }, { kind, address, bytes }] of storage.regions) {
-    if (kind === 'other') stats.set(path, address);
-    else if (kind !== 'wire') parts.set(path, { address, bytes });
+  for (const [declaration, { kind, address }] of storage.regions) {
+    if (kind === 'other') stats.set(declaration.path, address);
+    else if (kind !== 'wire') parts.set(declaration.path, storage.spanOf(declaration));
   }
   for (const { signal, routine, region, fault } of shown) {
     const refresh = routine.timing === 'always' || roots.includes(routine) ? undefined : `wire${parts.size}`;

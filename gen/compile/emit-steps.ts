@@ -174,7 +174,7 @@ export class StepEmitter extends Frame {
       (step) => callee.step(step),
       () => callee.escapes.length > 0,
     );
-    callee.code.i32(0);
+    callee.code.i32(0).name = code.name;
     const way = code.local('i32');
     code.call(callee.code).set(way);
     callee.escapes.forEach((label, i) =>

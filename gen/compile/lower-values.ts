@@ -1,18 +1,18 @@
 // Lowers the IR's expressions to pure ones over cells. Their checks are given off as steps on the way.
 import * as build from '../ir/build.js';
 import { ZERO, arithmetic, compare, constant, load, narrowed, not, slice } from '../ir/build.js';
-import type { Expr, Fault, Leaf, Local, Memory, Variable } from '../ir/ir.js';
+import type { Expr, Fault, Leaf, Local, Variable } from '../ir/ir.js';
 import { isSigned, union, widthOf } from '../ir/range.js';
 import { placeInLeaf, placeInWord } from './addressing.js';
 import { Known } from './known.js';
 import { Cell, branch, newLocal, placeRead, type Place, type Step } from './steps.js';
-import type { Storage, Wire } from './storage.js';
+import type { Storage, Wire, WordAddress } from './storage.js';
 
 /** What a local of the IR has become. */
 export interface Binding {
-  /** For a word of a memory, its address. */
   readonly value: Expr;
-  readonly memory?: Memory;
+  /** A word of a memory is not read whole, but a field at a time. */
+  readonly word?: WordAddress;
   /** Holds a failure's code while the value is poison. */
   poison?: Local;
 }
@@ -122,6 +122,18 @@ export class ValueLowering {
     return expr.op === 'const' ? expr : narrowed(this.widely(expr), expr.range);
   }
 
+  /** Where `expr` is, if it is a word of a memory, or the same word of whichever of several. */
+  wordAddress(expr: Expr): WordAddress | undefined {
+    const [selector, ...options] = expr.args;
+    const words = expr.op === 'select' ? options : expr.op === 'mux' ? options.toReversed() : [expr];
+    const banks = words.flatMap((word) => (word.op === 'load' && word.variable.kind === 'memory' ? word.variable : []));
+    if (banks.length < words.length || !this.storage.lieInARow(banks)) return undefined;
+    const [address] = words[0].args;
+    if (!words.every(({ args }) => args[0] === address)) return undefined;
+    const bank = banks.length > 1 ? this.shared(this.value(selector)) : undefined;
+    return { banks, bank, address: this.shared(this.value(address)) };
+  }
+
   private widely(expr: Expr): Expr {
     const [a, b, c] = expr.args;
     switch (expr.op) {
@@ -156,8 +168,8 @@ export class ValueLowering {
           expr.widths,
         );
       case 'slice': {
-        const word = a.op === 'load' ? this.bindings.get(a.variable) : undefined;
-        if (word?.memory) return this.field(word.memory, this.bound(word), this.value(b), expr.width);
+        const binding = a.op === 'load' ? this.bindings.get(a.variable) : undefined;
+        if (binding?.word) return this.field(this.bound(binding).word!, this.value(b), expr.width);
       }
     }
     return rebuilt(
@@ -200,16 +212,17 @@ export class ValueLowering {
 
   private variable(variable: Variable, index: Expr | undefined): Expr {
     if (variable.kind === 'leaf') return this.leaf(variable, index && this.value(index));
-    if (variable.kind === 'memory') return this.word(variable, this.value(index!));
+    if (variable.kind === 'memory') return this.word({ banks: [variable], address: this.value(index!) });
     const binding = this.bindings.get(variable);
     // Every assignment to it was on a path that has been folded away, and so is whatever needs it.
     if (!binding) return constant(variable.range.lo);
-    return binding.memory ? this.word(binding.memory, this.bound(binding)) : this.bound(binding);
+    const { word, value } = this.bound(binding);
+    return word ? this.word(word) : value;
   }
 
-  private bound({ value, poison }: Binding): Expr {
-    if (poison) this.requireZero(poison, this.sink);
-    return value;
+  private bound(binding: Binding): Binding {
+    if (binding.poison) this.requireZero(binding.poison, this.sink);
+    return binding;
   }
 
   private isPassed(tested: Variable, sink: Sink): boolean {
@@ -231,21 +244,19 @@ export class ValueLowering {
     return isSigned(leaf.range) ? build.extend(bits, place.cell.width) : bits;
   }
 
-  private word(memory: Memory, given: Expr): Expr {
-    const slots = this.storage.slots(memory);
-    const address = slots.length > 1 ? this.shared(given) : given;
-    const parts = slots.map(({ offset, width }) =>
-      read(this.storage.wordAt(memory, address).skip(offset).place(width)),
-    );
+  private word(given: WordAddress): Expr {
+    const slots = this.storage.slots(given.banks[0]);
+    const word = slots.length > 1 ? { ...given, address: this.shared(given.address) } : given;
+    const parts = slots.map(({ offset, width }) => read(this.storage.wordAt(word).skip(offset).place(width)));
     return joined(
       parts,
       slots.map(({ width }) => width),
     );
   }
 
-  private field(memory: Memory, address: Expr, offset: Expr, width: number): Expr {
-    const found = placeInWord(this.storage.wordAt(memory, address), memory.shape, offset, width);
-    return found ? slice(read(found[0]), found[1], width) : slice(this.word(memory, address), offset, width);
+  private field(word: WordAddress, offset: Expr, width: number): Expr {
+    const found = placeInWord(this.storage.wordAt(word), word.banks[0].shape, offset, width);
+    return found ? slice(read(found[0]), found[1], width) : slice(this.word(word), offset, width);
   }
 }
 

@@ -106,7 +106,10 @@ class Lowering {
     const address = values.shared(values.value(index!));
     const parts = (slots.length > 1 ? value.args : [value]).map((each) => values.value(each));
     slots.forEach(({ offset, width }, i) => {
-      const to = storage.wordAt(memory, address).skip(offset).place(width);
+      const to = storage
+        .wordAt({ banks: [memory], address })
+        .skip(offset)
+        .place(width);
       this.emit({ kind: 'store', to, value: slice(parts[i], ZERO, width) });
     });
   }
@@ -114,7 +117,6 @@ class Lowering {
   private assignLocal(target: Local, given: Expr): void {
     const { values } = this;
     const isJoin = this.assignments.get(target)! > 1;
-    const memory = !isJoin && given.op === 'load' && given.variable.kind === 'memory' ? given.variable : undefined;
     let poison = values.bindings.get(target)?.poison;
     if (poison) this.emit({ kind: 'set', local: poison, value: ZERO });
     values.sink = {
@@ -126,10 +128,11 @@ class Lowering {
     };
     // Where logic chooses among signals, the IR reads each at the choice, though JavaScript reads one, and later.
     if (onlyChooses(given)) values.wireSink = values.sink;
-    const value = values.value(memory ? given.args[0] : given);
+    const word = isJoin ? undefined : values.wordAddress(given);
+    const value = word ? ZERO : values.value(given);
     values.sink = values.wireSink = this.sink;
 
-    if (!isJoin) return void values.bindings.set(target, { value: values.shared(value), memory, poison });
+    if (!isJoin) return void values.bindings.set(target, { value: values.shared(value), word, poison });
     this.emit({ kind: 'set', local: target, value });
     // All assignments come before any read, so the last leaves what is known of them all.
     const before = values.bindings.get(target)?.value ?? value;
@@ -157,7 +160,7 @@ class Lowering {
 
 export function lowerClock(storage: Storage, unit: Unit): Routine {
   const sink: Sink = { final: true, raise: (code) => [{ kind: 'trap', code }] };
-  const routine = new Routine();
+  const routine = new Routine(`${unit.path || unit.className}.clock`);
   routine.body = new Lowering(storage, unit.clock!, unit.path || unit.className, sink).run();
   return routine;
 }

@@ -30,7 +30,7 @@ export class MemoryMap {
     const { arena } = this;
     const ports = (kind: Signal['kind']): Region[] =>
       storage.units[0].signals.filter((signal) => signal.kind === kind).map((port) => storage.regions.get(port)!);
-    this.regions = [...storage.regions.values(), ...storage.extras];
+    this.regions = [...new Set(storage.regions.values()), ...storage.extras];
     this.inputs = this.place(ports('input'));
     this.outputs = this.place(ports('output'));
     this.cycleFlags = this.flags(wires.filter(({ timing }) => timing === 'onDemand'));

@@ -96,6 +96,8 @@ export class Routine {
   timing: 'always' | 'once' | 'onDemand' | 'onChange' = 'always';
   /** The byte that says it has run, for the last two. */
   flag: Cell | undefined;
+
+  constructor(readonly name: string) {}
 }
 
 export function branch(test: Expr, then: Steps, otherwise: Steps = []): Step {

@@ -1,8 +1,9 @@
 // The regions of a design's signals, memories and counters, with their first contents.
 import { slotsOf } from '../../rtl/hdl/layout.js';
+import { areAlike } from '../ir/ir.js';
 import type { Declaration, Design, Expr, Leaf, Memory, Signal, Unit } from '../ir/ir.js';
 import { Path, bytesOf, latticesOf, type Lattice } from './addressing.js';
-import type { Failure } from './program.js';
+import type { Failure, Span } from './program.js';
 import { Cell, Region, Routine, limbsOf, type Place } from './steps.js';
 
 export interface Wire {
@@ -24,6 +25,13 @@ export interface WordSlot {
   readonly offset: number;
 }
 
+/** A word of one of `banks`, which lie in a row. `bank` chooses, if there are several. */
+export interface WordAddress {
+  readonly banks: readonly Memory[];
+  readonly bank?: Expr;
+  readonly address: Expr;
+}
+
 export type PendingFailure = Omit<Failure, 'values'> & {
   readonly values: readonly { region: Region; radix: number }[];
 };
@@ -37,6 +45,15 @@ function unitsOf(unit: Unit): Unit[] {
   return [unit, ...unit.children.flatMap(unitsOf)];
 }
 
+/** Neighbours that are alike share a region, so that a choice among them is only part of an address. */
+function rowsOf(memories: readonly Memory[]): Memory[][] {
+  const rows: Memory[][] = [];
+  memories.forEach((memory, i) =>
+    i > 0 && areAlike(memory, memories[i - 1]) ? rows.at(-1)!.push(memory) : rows.push([memory]),
+  );
+  return rows;
+}
+
 export class Storage {
   /** Parents before their children. */
   readonly units: readonly Unit[];
@@ -48,13 +65,15 @@ export class Storage {
   readonly failures: PendingFailure[] = [];
   private readonly lattices = new Map<Leaf, Lattice>();
   private readonly wordSlots = new Map<Memory, WordSlot[]>();
+  private readonly offsets = new Map<Declaration, number>();
+  private readonly sizes = new Map<Declaration, number>();
   private readonly tables = new Map<string, Region>();
 
   constructor(design: Design) {
     this.units = unitsOf(design.top);
     for (const { signals, memories, stats } of this.units) {
       for (const signal of signals) this.addSignal(signal);
-      for (const memory of memories) this.addMemory(memory);
+      for (const banks of rowsOf(memories)) this.addMemories(banks);
       for (const stat of stats) this.regions.set(stat, new Region('other', 8));
     }
     for (const { signals } of this.units) for (const signal of signals) this.addWires(signal);
@@ -68,8 +87,23 @@ export class Storage {
     return this.wordSlots.get(memory)!;
   }
 
-  wordAt(memory: Memory, address: Expr): Path {
-    return new Path(this.regions.get(memory)!).enter(address, { length: memory.length, stride: bytesOf(memory.shape) });
+  /** Once the regions have their addresses. */
+  spanOf(declaration: Declaration): Span {
+    const { address, bytes } = this.regions.get(declaration)!;
+    return { address: address + (this.offsets.get(declaration) ?? 0), bytes: this.sizes.get(declaration) ?? bytes };
+  }
+
+  lieInARow([first, ...rest]: readonly Memory[]): boolean {
+    const isAt = (memory: Memory, i: number): boolean =>
+      this.offsets.get(memory) === this.offsets.get(first)! + (i + 1) * this.sizes.get(first)!;
+    return rest.every((memory, i) => this.regions.get(memory) === this.regions.get(first) && isAt(memory, i));
+  }
+
+  wordAt({ banks, bank, address }: WordAddress): Path {
+    const [first] = banks;
+    const path = new Path(this.regions.get(first)!).skip(this.offsets.get(first)!);
+    if (bank) path.enter(bank, { length: banks.length, stride: this.sizes.get(first)! });
+    return path.enter(address, { length: first.length, stride: bytesOf(first.shape) });
   }
 
   extra(width: number, routine?: Routine): Cell {
@@ -93,7 +127,7 @@ export class Storage {
 
   private addSignal(signal: Signal): void {
     const kind = signal.logic ? 'wire' : signal.kind === 'register' ? 'state' : 'input';
-    const region = new Region(kind, bytesOf(signal.shape), signal.logic && new Routine());
+    const region = new Region(kind, bytesOf(signal.shape), signal.logic && new Routine(signal.path));
     this.regions.set(signal, region);
     latticesOf(signal.shape).forEach((lattice, i) => {
       const leaf = signal.leaves[i];
@@ -110,22 +144,31 @@ export class Storage {
     });
   }
 
-  private addMemory(memory: Memory): void {
+  private addMemories(banks: readonly Memory[]): void {
     const slots: WordSlot[] = [];
     let [bit, stride] = [0, 0];
-    for (const { shape } of slotsOf(memory.shape)) {
+    for (const { shape } of slotsOf(banks[0].shape)) {
       slots.push({ bit, width: shape.width, offset: stride });
       bit += shape.width;
       stride += bytesOf(shape);
     }
-    const region = new Region('state', memory.length * stride);
-    this.wordSlots.set(memory, slots);
-    this.regions.set(memory, region);
-    if (memory.init.size === 0) return;
-    const last = [...memory.init.keys()].reduce((a, b) => Math.max(a, b));
-    const image = (region.image = new Uint32Array(((last + 1) * stride) / 4));
-    for (const [address, word] of memory.init) {
-      for (const slot of slots) writeLimbs(image, address * stride + slot.offset, slot.width, word >> BigInt(slot.bit));
+    const bytes = banks[0].length * stride;
+    const region = new Region('state', banks.length * bytes);
+    banks.forEach((memory, i) => {
+      this.wordSlots.set(memory, slots);
+      this.regions.set(memory, region);
+      this.offsets.set(memory, i * bytes);
+      this.sizes.set(memory, bytes);
+    });
+    const words = banks.flatMap(({ init }, i) =>
+      [...init].map(([at, word]) => ({ start: i * bytes + at * stride, word })),
+    );
+    if (words.length === 0) return;
+    const image = (region.image = new Uint32Array(
+      words.reduce((end, { start }) => Math.max(end, start + stride), 0) / 4,
+    ));
+    for (const { start, word } of words) {
+      for (const slot of slots) writeLimbs(image, start + slot.offset, slot.width, word >> BigInt(slot.bit));
     }
   }
 

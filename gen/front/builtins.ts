@@ -22,7 +22,7 @@ import { NUMERIC } from './math.js';
 import { LAYOUT, isArray, lengthOf, lookUp, member } from './members.js';
 import { nonNegative, operand } from './operators.js';
 import { valueDependingOn } from './poison.js';
-import { assertion, count, readMemory, writeMemory } from './state.js';
+import { assertion, count, readBanks, readMemory, writeMemory } from './state.js';
 import { concatenate, digits, join, stringify } from './text.js';
 import {
   Bound,
@@ -188,7 +188,10 @@ function makeTable(): Map<unknown, Builtin> {
       call: (cx, callee, [self, ...args]) => call(cx, callee, self, args),
       apply: (cx, callee, [self, args = []]) => call(cx, callee, self, spread(cx, args)),
     }),
-    ...named(Memory.prototype, { read: onEach(readMemory), write: onEach(writeMemory) }),
+    ...named(Memory.prototype, {
+      read: (cx, receiver, args) => readBanks(cx, receiver, args) ?? onEach(readMemory)(cx, receiver, args),
+      write: onEach(writeMemory),
+    }),
     ...[input, output, wire, reg, memory, Input.prototype.drive].map((each): [unknown, Builtin] => [
       each,
       refuseStructure,

@@ -5,8 +5,8 @@ import type { Part } from '../../rtl/hdl/part.js';
 import type { Register } from '../../rtl/hdl/register.js';
 import { ScalarShape, StructShape, VecShape, type Shape } from '../../rtl/hdl/shapes.js';
 import type { SignalPart } from '../../rtl/hdl/signals.js';
-import { ZERO, compare, constant, enumConstant, load, pack, valueOf } from '../ir/build.js';
-import type { Expr, Memory, Signal } from '../ir/ir.js';
+import { ZERO, compare, constant, enumConstant, load, pack, select, valueOf } from '../ir/build.js';
+import { areAlike, type Expr, type Memory, type Signal } from '../ir/ir.js';
 import { distribute, isTruthy, refine } from './choices.js';
 import { describe, type Context } from './context.js';
 import { bounded, guarded, isArray, lengthOf, member, requirePresent } from './members.js';
@@ -148,6 +148,23 @@ export function readMemory(cx: Context, part: MemoryPart, [address]: readonly Va
     const name = `${memory.steps.join('_')}_word`;
     return new WordView(part.shape, part.shape instanceof ScalarShape ? word : cx.share(word, name)).value;
   });
+}
+
+/** A read of one of several like memories, as a choice of whole words. None unless they are declared in a row. */
+export function readBanks(cx: Context, receiver: Value, [address]: readonly Value[]): Value {
+  if (!(receiver instanceof Choice)) return undefined;
+  const banks = receiver.options.map((option) => cx.shared.structure.memories.get(option as MemoryPart));
+  const { memories } = cx.unit;
+  const at = memories.indexOf(banks[0]!);
+  if (at < 0 || !banks.every((bank, i) => bank && bank === memories[at + i] && areAlike(bank, memories[at]))) {
+    return undefined;
+  }
+  const first = memories[at];
+  const { index, ok } = bounded(cx, operand(cx, address).expr, constant(first.length), true);
+  if (valueOf(ok) !== 1n) return undefined;
+  const name = `${first.steps.filter((step) => typeof step === 'string').join('_')}_word`;
+  const words = banks.map((bank) => load(bank!, index));
+  return new WordView(first.shape, cx.share(select(receiver.selector, words, name), name)).value;
 }
 
 export function writeMemory(cx: Context, part: MemoryPart, [address, word, mask]: readonly Value[]): void {

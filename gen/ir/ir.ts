@@ -53,6 +53,11 @@ export interface Memory extends Storage, Declaration {
   readonly init: ReadonlyMap<number, bigint>;
 }
 
+/** Whether they could be banks of one memory. */
+export function areAlike(a: Memory, b: Memory): boolean {
+  return a.shape === b.shape && a.length === b.length;
+}
+
 export type Variable = Local | Leaf | Memory;
 
 export interface Enumeration {

@@ -136,6 +136,8 @@ export interface Label {
 
 /** A function being written. Its parameters are the locals numbered from 0. */
 export class FunctionBuilder implements Callable {
+  /** What a profiler calls it. */
+  name = '';
   private readonly code = new Bytes();
   private readonly locals: ValueType[] = [];
   private depth = 0;
@@ -299,7 +301,7 @@ export class ModuleBuilder {
   addFunction(signature: Signature = {}, exportAs?: string): FunctionBuilder {
     const body = new FunctionBuilder(this.imports.length + this.functions.length, signature);
     this.functions.push({ body, type: this.typeOf(signature) });
-    if (exportAs !== undefined) this.exports.push({ name: exportAs, kind: 0, index: body.index });
+    if (exportAs !== undefined) this.exports.push({ name: (body.name = exportAs), kind: 0, index: body.index });
     return body;
   }
 
@@ -330,7 +332,8 @@ export class ModuleBuilder {
     });
     section(7, this.exports, (bytes, { name, kind, index }) => bytes.name(name).byte(kind).unsigned(index));
     section(10, this.functions, (bytes, { body }) => bytes.sized(body.encode()));
-    return module.written;
+    const names = new Bytes().list(this.functions, (bytes, { body }) => bytes.unsigned(body.index).name(body.name));
+    return module.byte(0).sized(new Bytes().name('name').byte(1).sized(names.written).written).written;
   }
 
   private typeOf(signature: Signature): number {
