@@ -5,7 +5,6 @@ import {
   bool,
   demand,
   input,
-  memory,
   output,
   reg,
   stat,
@@ -15,6 +14,7 @@ import {
   type ParameterRules,
   type Value,
 } from '../hdl/index.js';
+import { MultiPortMemory } from '../lib/multi-port-memory.js';
 
 export interface BankedRegistersParams {
   readPorts: number;
@@ -44,7 +44,7 @@ export function forbiddenToNanothreads(
 /**
  * The architectural registers: a frame of 32 for each full thread, and a private bank for each nanothread, which shares
  * the rest of a frame (Dubois and Song, "Assisted Execution"). With one frame and no nanothreads it is a plain register
- * file: one memory, and `frame` and `context` are ignored.
+ * file, and `frame` and `context` are ignored.
  *
  * Latency: reads are combinational, and see a write or a start from the next cycle. Of two writes to one register, the
  * higher port wins.
@@ -87,12 +87,12 @@ export class BankedRegisters extends Module<BankedRegistersParams> {
   private readonly bankSize = this.params.privateRegisters === 4 ? 4 : REGISTERS;
 
   /** x0 is never written, so it reads as zero without a multiplexer. */
-  private readonly shared = memory(this.params.frames * REGISTERS, uint(32));
+  private readonly shared = new MultiPortMemory(this.params.frames * REGISTERS, uint(32), this.params.writePorts);
   private readonly banks =
     this.params.nanothreads === 0
       ? undefined
       : {
-          words: memory(this.params.nanothreads * this.bankSize, uint(32)),
+          words: new MultiPortMemory(this.params.nanothreads * this.bankSize, uint(32), this.params.writePorts),
           /** The words written since their nanothread started. Clearing these empties a bank in one cycle. */
           written: reg(vec(this.params.nanothreads, uint(this.bankSize))),
         };
@@ -136,11 +136,11 @@ export class BankedRegisters extends Module<BankedRegistersParams> {
       if (this.violation[i].value) {
         this.violations.add();
       } else if (banks && write.context !== 0 && (this.params.privateRegisters === 31 || write.index >= FIRST_HIDDEN)) {
-        banks.words.write(this.privateWord(write), write.data);
+        banks.words.write(i, this.privateWord(write), write.data);
         written[write.context - 1] |= 1 << (write.index % this.bankSize);
         this.privateWrites.add();
       } else {
-        this.shared.write(this.sharedWord(write), write.data);
+        this.shared.write(i, this.sharedWord(write), write.data);
         this.sharedWrites.add();
       }
     });

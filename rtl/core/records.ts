@@ -112,9 +112,12 @@ export class Records {
     return struct({ valid: bool, pc: WordAddress, instruction: Word, nextPc: WordAddress, guess: this.Guess });
   }
 
+  get hasShortcuts(): boolean {
+    return (this.params.reuse ?? this.params.reuseBuffer) !== undefined;
+  }
+
   get Shortcut(): Shape<Instruction['shortcut']> {
-    const { reuse, reuseBuffer } = this.params;
-    return vec(reuse || reuseBuffer ? 1 : 0, struct({ result: bool, address: bool, value: Word }));
+    return vec(Number(this.hasShortcuts), struct({ result: bool, address: bool, value: Word }));
   }
 
   get Instruction(): Shape<Instruction> {
@@ -352,12 +355,10 @@ export function isOnBus(results: readonly Result[], producer: number): boolean {
   return results.some(({ valid, entry }) => valid && entry === producer);
 }
 
-/** At most one bus has it, so this is an AND-OR with no priority. */
+/** Of a producer that is on a bus. The bus is numbered first, so that each bit needs only a plain multiplexer. */
 export function valueOnBus(results: readonly Result[], producer: number): number {
-  return results.reduce(
-    (found, { valid, entry, value }) => (found | (valid && entry === producer ? value : 0)) >>> 0,
-    0,
-  );
+  const bus = results.reduce((found, { valid, entry }, i) => (i > 0 && valid && entry === producer ? i : found), 0);
+  return results[bus].value;
 }
 
 /** The tails of the load and store queues, just before an instruction. */

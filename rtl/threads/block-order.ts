@@ -15,6 +15,7 @@ import {
   type Shape,
 } from '../hdl/index.js';
 import { countWhere, indices } from '../lib/masks.js';
+import { MultiPortMemory } from '../lib/multi-port-memory.js';
 import { wrap } from '../lib/ring.js';
 
 /** No block stays in flight while half this many are dispatched. */
@@ -47,7 +48,7 @@ export class BlockOrder extends Module<CoreParams> {
   readonly heads = input(vec(this.threads.length, this.records.Place));
 
   private readonly now = reg(this.Stamp);
-  private readonly blockOf = memory(this.params.window, this.records.Entry);
+  private readonly blockOf = new MultiPortMemory(this.params.window, this.records.Entry, this.params.width);
   private readonly stamps = this.threads.map(() => memory(this.params.window, this.Stamp));
 
   /** The ages of each thread's oldest blocks, with 0 for none. */
@@ -78,8 +79,8 @@ export class BlockOrder extends Module<CoreParams> {
   );
 
   override clock(): void {
-    for (const { valid, entry, thread } of this.arriving.value) {
-      if (valid) this.blockOf.write(entry, this.next.value[thread]);
+    for (const [lane, { valid, entry, thread }] of this.arriving.value.entries()) {
+      if (valid) this.blockOf.write(lane, entry, this.next.value[thread]);
     }
     this.stamps.forEach((stamps, own) => {
       if (!this.arriving.value.some(({ valid, thread }) => valid && thread === own)) return;

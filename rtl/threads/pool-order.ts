@@ -1,8 +1,9 @@
 import { Order } from '../core/back/order.js';
 import type { CoreParams } from '../core/config.js';
 import { holds, type Squash } from '../core/records.js';
-import { input, memory, output, reg, struct, vec, wire, zero } from '../hdl/index.js';
+import { input, output, reg, struct, vec, wire, zero } from '../hdl/index.js';
 import { countWhere, indices, lowest } from '../lib/masks.js';
+import { MultiPortMemory } from '../lib/multi-port-memory.js';
 
 /**
  * Threads share one pool of entries, and each keeps its order in a ring of their numbers.
@@ -25,7 +26,11 @@ export class PoolOrder extends Order<CoreParams & { lookups: number }> {
     undefined,
     { reset: false },
   );
-  private readonly rings = memory(this.threads.length * this.params.window, this.records.Entry);
+  private readonly rings = new MultiPortMemory(
+    this.threads.length * this.params.window,
+    this.records.Entry,
+    this.params.width,
+  );
   private readonly spans = reg(
     vec(this.threads.length, struct({ first: this.records.Entry, count: this.records.Count })),
   );
@@ -95,7 +100,7 @@ export class PoolOrder extends Order<CoreParams & { lookups: number }> {
         this.after(first, count),
         countWhere(older, (other) => other.valid && other.thread === thread),
       );
-      this.rings.write(thread * this.params.window + position, entry);
+      this.rings.write(lane, thread * this.params.window + position, entry);
       this.places.next[entry] = { thread, position };
       used[entry >>> 5] |= 1 << entry;
       total++;

@@ -61,10 +61,10 @@ describe('vectors', () => {
   });
 });
 
-test('with one frame and no nanothreads, its only state is one memory', () => {
+test('with one frame and no nanothreads, its only state is a bank for each write port, and their table', () => {
   const { parts } = registers({ nanothreads: 0 }).bench.engine;
   const state = parts.filter((part) => ['Memory', 'Register'].includes(part.constructor.name));
-  expect(state).toMatchObject([{ path: 'shared', depth: 32 }]);
+  expect(state.map(({ path }) => path)).toEqual(['shared.banks[0]', 'shared.banks[1]', 'shared.newest']);
 });
 
 test('misuse and bad parameters are reported', () => {

@@ -3,8 +3,9 @@ import { earlyLoads, type CoreParams } from '../../core/config.js';
 import { Links, lineBitsFor } from '../../core/memory/link.js';
 import { Miss, StoreOffer } from '../../core/memory/ports.js';
 import { Records, Unit, Word } from '../../core/records.js';
-import { Module, bitsFor, bool, input, memory, output, reg, stat, struct, uint, vec, wire } from '../../hdl/index.js';
+import { Module, bitsFor, bool, input, output, reg, stat, struct, uint, vec, wire } from '../../hdl/index.js';
 import { has, lowest, maskWhere } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { wrap } from '../../lib/ring.js';
 import { NanotrapCause, NanotrapEvent } from '../nanotrap.js';
 
@@ -42,7 +43,11 @@ export class MissMarks extends Module<CoreParams> {
     reset: false,
   });
   private readonly next = reg(uint(bitsFor(this.size - 1)));
-  private readonly addressOf = memory(this.params.window, Word);
+  private readonly addressOf = new MultiPortMemory(
+    this.params.window,
+    Word,
+    this.params.memoryPorts + earlyLoads(this.params),
+  );
 
   private readonly forgotten = stat();
 
@@ -76,7 +81,9 @@ export class MissMarks extends Module<CoreParams> {
   });
 
   override clock(): void {
-    for (const { valid, entry, address } of this.addresses.value) if (valid) this.addressOf.write(entry, address);
+    this.addresses.value.forEach(({ valid, entry, address }, port) => {
+      if (valid) this.addressOf.write(port, entry, address);
+    });
     let marked = this.marked.value & ~this.storeMarks.value & ~(this.events.value[0].valid ? this.load.value.marks : 0);
     const { valid, store, address } = this.missed.value;
     if (valid) {

@@ -1,18 +1,6 @@
-import {
-  Module,
-  bitsFor,
-  bool,
-  input,
-  memory,
-  output,
-  reg,
-  struct,
-  uint,
-  vec,
-  wire,
-  type Shape,
-} from '../../hdl/index.js';
+import { Module, bitsFor, bool, input, output, reg, struct, uint, vec, wire, type Shape } from '../../hdl/index.js';
 import { countWhere, has, indices, lowest, maskWhere, sizeOf } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { resultBuses, type CoreParams } from '../config.js';
 import { Records, Word, isOnBus, valueOnBus, type Operand } from '../records.js';
 
@@ -39,12 +27,19 @@ export interface Waiting<T> {
   job: T;
 }
 
+interface Arrived<T> {
+  job: T;
+  given: Pick<Operand, 'ready' | 'value'>[];
+}
+
 export interface Issued<T> {
   valid: boolean;
   entry: number;
   values: number[];
   job: T;
 }
+
+const OPERANDS = [0, 1];
 
 export function waitingShape<T>({ Entry, Operand, threadField }: Records, Job: Shape<T>): Shape<Waiting<T>> {
   return struct({
@@ -88,13 +83,21 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
   private readonly barriers = reg(this.Mask);
   private readonly cautious = reg(this.Mask);
   private readonly slots = reg(
-    vec(this.params.size, struct({ entry: this.records.Entry, operands: vec(2, this.records.Operand) })),
+    vec(this.params.size, struct({ entry: this.records.Entry, producers: vec(2, this.records.Entry) })),
     undefined,
     { reset: false },
   );
+  /** For each operand: the slots that still wait for it, and the values that they have taken off the buses. */
+  private readonly lacking = OPERANDS.map(() => reg(this.Mask));
+  private readonly caught = OPERANDS.map(() => reg(vec(this.params.size, Word), undefined, { reset: false }));
   /** For each slot, those that hold older instructions. */
   private readonly older = reg(vec(this.params.size, this.Mask), undefined, { reset: false });
-  private readonly jobs = memory(this.params.size, this.params.Job);
+  /** What does not change while an instruction waits, and so can be in RAM. */
+  private readonly jobs = new MultiPortMemory(
+    this.params.size,
+    struct({ job: this.params.Job, given: vec(2, struct({ ready: bool, value: Word })) }) as Shape<Arrived<T>>,
+    this.width,
+  );
   /** The slots that each party last filled. */
   private readonly owned =
     this.records.threads > 1 ? indices(this.records.parties).map(() => reg(this.Mask)) : undefined;
@@ -120,16 +123,26 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
         : 0;
     });
 
+  /** For each operand, the slots for which it is on a bus. */
+  private readonly woken = OPERANDS.map((operand) =>
+    wire(this.Mask, () => {
+      const waiting = this.lacking[operand].value & this.occupied.value;
+      if (waiting === 0 || !this.results.value.some(({ valid }) => valid)) return 0;
+      return maskWhere(
+        this.slots.value,
+        ({ producers }, slot) => has(waiting, slot) && isOnBus(this.results.value, producers[operand]),
+      );
+    }),
+  );
+
   /** The slots that could issue. */
   private readonly ready = wire(this.Mask, () => {
     const occupied = this.remaining;
-    return maskWhere(this.slots.value, ({ operands }, slot) => {
-      if (!has(occupied, slot)) return false;
-      const held =
-        has(this.cautious.value, slot) &&
-        (this.older.value[slot] & this.barriers.value & occupied & this.kinOf(slot)) !== 0;
-      return !held && operands.every(({ ready, producer }) => ready || isOnBus(this.results.value, producer));
-    });
+    const supplied = OPERANDS.reduce((mask, operand) => mask & ~this.stillLacking(operand), occupied);
+    const [cautious, barriers] = [this.cautious.value & supplied, this.barriers.value & occupied];
+    if (cautious === 0) return supplied;
+    const behind = maskWhere(this.older.value, (older, slot) => (older & barriers & this.kinOf(slot)) !== 0);
+    return supplied & ~(cautious & behind);
   });
 
   private readonly chosen = wire(vec(this.params.ports, this.Choice), () => {
@@ -153,29 +166,21 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
 
   readonly issued = output(vec(this.params.ports, issuedShape(this.records, this.params.Job)), () =>
     this.chosen.value.map(({ valid, slot }) => {
-      const { entry, operands } = this.slots.value[slot];
-      return {
-        valid: valid && !this.records.discards(this.squash.value, entry),
-        entry,
-        values: operands.map(({ ready, producer, value }) =>
-          ready ? value : valueOnBus(this.results.value, producer),
-        ),
-        job: this.jobs.read(slot) as T,
-      };
+      const { entry, producers } = this.slots.value[slot];
+      const { job, given } = this.jobs.read(slot) as Arrived<T>;
+      const values = given.map(({ ready, value }, operand) => {
+        if (ready) return value;
+        if (has(this.lacking[operand].value, slot)) return valueOnBus(this.results.value, producers[operand]);
+        return this.caught[operand].value[slot];
+      });
+      return { valid: valid && !this.records.discards(this.squash.value, entry), entry, values, job };
     }),
   );
 
   override clock(): void {
     if (this.phase) this.phase.next = this.phase.value + 1;
     let occupied = this.remaining;
-    this.slots.value.forEach(({ operands }, slot) => {
-      if (!has(this.occupied.value, slot)) return;
-      operands.forEach(({ ready, producer }, i) => {
-        if (ready || !isOnBus(this.results.value, producer)) return;
-        this.slots.next[slot].operands[i].ready = true;
-        this.slots.next[slot].operands[i].value = valueOnBus(this.results.value, producer);
-      });
-    });
+    for (const operand of OPERANDS) this.catch(operand);
     for (const { valid, slot } of this.chosen.value) if (valid) occupied &= ~(1 << slot);
     if (this.squash.value.valid) {
       occupied &= ~maskWhere(this.slots.value, ({ entry }) => this.records.discards(this.squash.value, entry));
@@ -185,6 +190,19 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
 
   private get remaining(): number {
     return this.needless ? this.occupied.value & ~this.needless.value : this.occupied.value;
+  }
+
+  private stillLacking(operand: number): number {
+    return this.lacking[operand].value & ~this.woken[operand].value;
+  }
+
+  private catch(operand: number): void {
+    const woken = this.woken[operand].value;
+    if (woken === 0) return;
+    this.lacking[operand].next = this.stillLacking(operand);
+    this.slots.value.forEach(({ producers }, slot) => {
+      if (has(woken, slot)) this.caught[operand].next[slot] = valueOnBus(this.results.value, producers[operand]);
+    });
   }
 
   /** The slots of the same party. */
@@ -208,14 +226,17 @@ export class IssueQueue<T> extends Module<IssueQueueParams<T>> {
     this.older.next = this.older.value.map((older) => older & ~filled);
     this.barriers.next = (this.barriers.value & ~filled) | filledBy(({ barrier }) => barrier);
     this.cautious.next = (this.cautious.value & ~filled) | filledBy(({ cautious }) => cautious);
+    this.lacking.forEach((lacking, operand) => {
+      lacking.next = (this.stillLacking(operand) & ~filled) | filledBy(({ operands }) => !operands[operand].ready);
+    });
     this.owned?.forEach((owned, party) => {
       owned.next = (owned.value & ~filled) | filledBy(({ thread }) => this.records.partyOf(thread!) === party);
     });
     arriving.forEach(({ valid, entry, operands, job }, lane) => {
       if (!valid) return;
-      this.slots.next[places[lane]] = { entry, operands };
+      this.slots.next[places[lane]] = { entry, producers: operands.map(({ producer }) => producer) };
       this.older.next[places[lane]] = this.occupied.value | filledBy((_, other) => other < lane);
-      this.jobs.write(places[lane], job as T);
+      this.jobs.write(lane, places[lane], { job, given: operands } as Arrived<T>);
     });
     return filled;
   }

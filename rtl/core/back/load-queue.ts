@@ -1,18 +1,6 @@
-import {
-  Module,
-  bitsFor,
-  bool,
-  enumOf,
-  input,
-  memory,
-  output,
-  reg,
-  struct,
-  uint,
-  vec,
-  type Shape,
-} from '../../hdl/index.js';
+import { Module, bitsFor, bool, enumOf, input, output, reg, struct, uint, vec, type Shape } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { dataMisses, earlyLoads, type CoreParams } from '../config.js';
 import { bytesOf } from '../isa.js';
 import { WordAddress, fillShape } from '../memory/ports.js';
@@ -79,7 +67,11 @@ export class LoadQueue extends Module<CoreParams> {
 
   private readonly head = reg(this.ring.Pointer);
   private readonly end = reg(this.ring.Pointer);
-  private readonly loads = memory(this.ring.size, accessShape(this.records));
+  private readonly loads = new MultiPortMemory(
+    this.ring.size,
+    accessShape(this.records),
+    this.params.memoryPorts + earlyLoads(this.params),
+  );
   /** What every store is compared with. */
   private readonly slots = reg(vec(this.ring.size, struct({ ...this.Bytes.fields, miss: this.Miss })), undefined, {
     reset: false,
@@ -140,9 +132,9 @@ export class LoadQueue extends Module<CoreParams> {
       );
       wake(Attempt.AfterAnyFill, -1);
     }
-    for (const { valid, load, ending, miss } of this.attempts.value) {
+    for (const [port, { valid, load, ending, miss }] of this.attempts.value.entries()) {
       if (!valid) continue;
-      states[ending] |= 1 << this.record(load, miss);
+      states[ending] |= 1 << this.record(port, load, miss);
     }
     // After the attempts, since the store that one of them met may be the one that leaves.
     if (this.storeLeaves.value) wake(Attempt.AfterAStore, -1);
@@ -150,16 +142,17 @@ export class LoadQueue extends Module<CoreParams> {
     const head = ring.advance(this.head.value, this.committed.value);
     const remaining = ring.between(head, restore.value.valid ? restore.value.mark : this.end.value);
     const kept = states.map((mask) => mask & remaining);
-    if (this.early?.value.valid) kept[Attempt.Performed] |= 1 << this.record(this.early.value.load, 0);
+    if (this.early?.value.valid)
+      kept[Attempt.Performed] |= 1 << this.record(this.params.memoryPorts, this.early.value.load, 0);
     this.states.next = kept;
     this.head.next = head;
     this.end.next = restore.value.valid ? restore.value.mark : ring.advance(this.end.value, this.allocated.value);
   }
 
   /** Gives its slot. */
-  private record(load: Access, miss: number): number {
+  private record(port: number, load: Access, miss: number): number {
     const slot = this.ring.index(load.marks.load);
-    this.loads.write(slot, load);
+    this.loads.write(port, slot, load);
     this.slots.next[slot] = { word: load.address >>> 2, bytes: bytesOf(load.address, load.funct3), miss };
     return slot;
   }

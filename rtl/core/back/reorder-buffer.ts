@@ -1,5 +1,6 @@
 import { Module, bool, input, memory, output, reg, struct, uint, vec, type Shape } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { registerReads, resultBuses, type CoreParams } from '../config.js';
 import { WordAddress } from '../memory/ports.js';
 import { Reason, Records, Unit, Word, holds, type InFlight, type Instruction } from '../records.js';
@@ -69,8 +70,13 @@ export class ReorderBuffer extends Module<CoreParams> {
   /** Entries whose results are guesses. Renaming may read those, but to commit they are not done. */
   readonly unverified = this.params.lvp && input(this.records.Entries);
 
-  private readonly instructions = memory(this.params.window, this.records.InFlight);
-  private readonly values = memory(this.params.window, struct({ deferred: bool, value: Word }));
+  private readonly instructions = new MultiPortMemory(this.params.window, this.records.InFlight, this.params.width);
+  /** Written by each bus, and then by each lane that can bring its result with it. */
+  private readonly values = new MultiPortMemory(
+    this.params.window,
+    struct({ deferred: bool, value: Word }),
+    resultBuses(this.params) + (this.records.hasShortcuts ? this.params.width : 0),
+  );
   private readonly done = reg(this.Flags, undefined, { reset: false });
   private readonly mispredicted = reg(this.Flags, undefined, { reset: false });
   /** Where each mispredicted entry really goes. */
@@ -114,9 +120,9 @@ export class ReorderBuffer extends Module<CoreParams> {
     }));
 
   override clock(): void {
-    for (const { valid, entry, deferred, value } of this.results.value) {
+    for (const [bus, { valid, entry, deferred, value }] of this.results.value.entries()) {
       if (!valid) continue;
-      this.values.write(entry, { deferred, value });
+      this.values.write(bus, entry, { deferred, value });
       this.done.next[entry] = true;
     }
 
@@ -129,10 +135,11 @@ export class ReorderBuffer extends Module<CoreParams> {
     }
 
     if (!this.dispatch.value) return;
-    for (const { valid, entry, inFlight, shortcut } of this.arriving.value) {
+    for (const [lane, { valid, entry, inFlight, shortcut }] of this.arriving.value.entries()) {
       if (!valid) continue;
-      for (const { result, value } of shortcut) if (result) this.values.write(entry, { deferred: false, value });
-      this.instructions.write(entry, inFlight);
+      for (const { result, value } of shortcut)
+        if (result) this.values.write(resultBuses(this.params) + lane, entry, { deferred: false, value });
+      this.instructions.write(lane, entry, inFlight);
       this.done.next[entry] = inFlight.unit === Unit.None || shortcut.some(({ result }) => result);
       this.mispredicted.next[entry] = false;
       if (this.accesses) this.accesses.next[entry] = this.records.usesMemoryPort(inFlight.unit);

@@ -1,5 +1,6 @@
-import { Module, bool, input, memory, output, reg, struct, uint, vec } from '../../hdl/index.js';
+import { Module, bool, input, output, reg, struct, uint, vec } from '../../hdl/index.js';
 import { maskWhere } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { earlyLoads, type CoreParams } from '../config.js';
 import { Store, WordAddress } from '../memory/ports.js';
 import { Records, Word } from '../records.js';
@@ -34,9 +35,12 @@ export class StoreQueue extends Module<CoreParams> {
   /** The cache's answer to last cycle's `offer`. */
   readonly stored = input(bool);
 
-  private readonly slots = reg(vec(this.ring.size, this.Slot), undefined, { reset: false });
+  /** What every load is compared with. */
+  private readonly slots = reg(vec(this.ring.size, this.Bytes), undefined, { reset: false });
+  private readonly data = new MultiPortMemory(this.ring.size, Word, this.params.memoryPorts);
   /** A store that misses as it drains raises a nanotrap, which says where it is from. */
-  private readonly pcs = this.params.assist && memory(this.ring.size, WordAddress);
+  private readonly pcs =
+    this.params.assist && new MultiPortMemory(this.ring.size, WordAddress, this.params.memoryPorts);
   private readonly known = reg(uint(this.ring.size));
   /** In order: the oldest store, the next to offer, the oldest not committed, and the first free slot. */
   private readonly head = reg(this.ring.Pointer);
@@ -69,8 +73,12 @@ export class StoreQueue extends Module<CoreParams> {
       if (older === 0) return { overlaps: false, covers: false, data: 0 };
       const overlapping = older & this.writing(word, bytes);
       if (overlapping === 0) return { overlaps: false, covers: false, data: 0 };
-      const youngest = this.slots.value[this.ring.lastBefore(mark, overlapping)];
-      return { overlaps: true, covers: (bytes & ~youngest.bytes) === 0, data: youngest.data };
+      const youngest = this.ring.lastBefore(mark, overlapping);
+      return {
+        overlaps: true,
+        covers: (bytes & ~this.slots.value[youngest].bytes) === 0,
+        data: this.data.read(youngest),
+      };
     }),
   );
 
@@ -87,10 +95,11 @@ export class StoreQueue extends Module<CoreParams> {
     const { ring, offered, restore } = this;
     if (this.records.threads > 1 && this.held.value === 0 && this.allocated.value === 0) return;
     let known = this.known.value;
-    for (const { valid, mark, store, pc } of this.resolved.value) {
+    for (const [port, { valid, mark, store, pc }] of this.resolved.value.entries()) {
       if (!valid) continue;
       this.slots.next[ring.index(mark)] = store;
-      this.pcs?.write(ring.index(mark), pc);
+      this.data.write(port, ring.index(mark), store.data);
+      this.pcs?.write(port, ring.index(mark), pc);
       known |= 1 << ring.index(mark);
     }
     const head = ring.advance(this.head.value, Number(this.written.value));
@@ -111,6 +120,7 @@ export class StoreQueue extends Module<CoreParams> {
   }
 
   private at(pointer: number): { word: number; bytes: number; data: number } {
-    return this.slots.value[this.ring.index(pointer)];
+    const slot = this.ring.index(pointer);
+    return { ...this.slots.value[slot], data: this.data.read(slot) };
   }
 }

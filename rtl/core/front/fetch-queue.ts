@@ -1,5 +1,6 @@
-import { Module, bool, input, memory, output, reg, vec, wire } from '../../hdl/index.js';
+import { Module, bool, input, output, reg, vec, wire } from '../../hdl/index.js';
 import { countWhere } from '../../lib/masks.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { Ring } from '../../lib/ring.js';
 import type { CoreParams } from '../config.js';
 import { Records } from '../records.js';
@@ -22,7 +23,7 @@ export class FetchQueue extends Module<CoreParams> {
   readonly pop = input(bool);
   readonly flush = input(bool);
 
-  private readonly slots = memory(this.ring.size, this.records.Fetched);
+  private readonly slots = new MultiPortMemory(this.ring.size, this.records.Fetched, this.params.width);
   private readonly head = reg(this.ring.Pointer);
   private readonly tail = reg(this.ring.Pointer);
   private readonly count = wire(this.ring.Count, () => this.ring.distance(this.head.value, this.tail.value));
@@ -48,7 +49,7 @@ export class FetchQueue extends Module<CoreParams> {
       );
     if (this.push.value) {
       this.arriving.value.forEach((fetched, lane) => {
-        if (fetched.valid) this.slots.write(ring.index(ring.advance(tail.value, lane)), fetched);
+        if (fetched.valid) this.slots.write(lane, ring.index(ring.advance(tail.value, lane)), fetched);
       });
       tail.next = ring.advance(
         tail.value,

@@ -3,7 +3,8 @@ import type { CoreParams } from '../../core/config.js';
 import { Opcode, opcodeOf } from '../../core/isa.js';
 import { Records } from '../../core/records.js';
 import { Retirement } from '../../core/retirement.js';
-import { Module, bool, input, memory, output, reg, stat, struct, vec } from '../../hdl/index.js';
+import { Module, bool, input, output, reg, stat, struct, vec } from '../../hdl/index.js';
+import { MultiPortMemory } from '../../lib/multi-port-memory.js';
 import { Fate, noteShape, type Note } from './notes.js';
 
 /** The longest trace of each class that is counted; the last class has the rest. */
@@ -28,7 +29,7 @@ export class Ledger extends Module<CoreParams> {
   readonly waiting = input(this.Oldest);
   readonly retired = input(vec(this.params.width, Retirement));
 
-  private readonly notes = memory(this.params.window, this.Note);
+  private readonly notes = new MultiPortMemory(this.params.window, this.Note, this.params.width);
   private readonly unconfirmed = reg(vec(this.params.window, bool), undefined, { reset: false });
 
   private readonly addresses = stat();
@@ -56,9 +57,9 @@ export class Ledger extends Module<CoreParams> {
 
   override clock(): void {
     if (this.confirmed.value.valid) this.unconfirmed.next[this.confirmed.value.entry] = false;
-    for (const { valid, entry, note } of this.arriving.value) {
+    for (const [lane, { valid, entry, note }] of this.arriving.value.entries()) {
       if (!valid) continue;
-      this.notes.write(entry, note);
+      this.notes.write(lane, entry, note);
       this.unconfirmed.next[entry] = note.speculative;
     }
     this.retired.value.forEach(({ valid, trapped }, lane) => {
