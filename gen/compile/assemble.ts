@@ -93,7 +93,7 @@ export class Assembler implements Machine {
     let isSplit = false;
     forEachStep(body, (step) => {
       forEachExpr(step, visit);
-      if (step.kind === 'copy') read.add(step.from.cell.region.routine);
+      if (step.kind === 'copy') read.add(step.from.cell.routine);
       isSplit ||= step.kind === 'apart';
     });
     const inlined = [...read].reduce(
@@ -113,7 +113,7 @@ export class Assembler implements Machine {
   private runAll(frame: StepEmitter, routines: readonly Routine[]): void {
     const groups = grouped(
       routines.map((item) => ({ item, weight: this.weights.get(item)! })),
-      process.env.APART ? 1 : this.functionWeight, // TEMP
+      this.functionWeight,
     );
     for (const { item: group } of groups) {
       const part = groups.length === 1 ? frame : new StepEmitter(this, this.module.addFunction(), frame.computed);

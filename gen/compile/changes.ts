@@ -1,7 +1,7 @@
 // Lets a costly wire that depends on state alone keep its value until that state changes.
-import type { Expr } from '../ir/ir.js';
-import { forEachExpr, forEachStep, mapInner, placeRead, weightOf } from './steps.js';
-import type { Cell, Region, Routine, Steps } from './steps.js';
+import { forEachLoad } from '../ir/walk.js';
+import { Cell, Routine, forEachExpr, forEachStep, mapInner, weightOf } from './steps.js';
+import type { Region, Steps } from './steps.js';
 
 /** In the units of `ownWeight`: what keeping a wire costs in itself, and comparing 16 bytes of state at each edge. */
 const COST = { wire: 120, compare: 16 };
@@ -15,27 +15,24 @@ export interface Watch {
   readonly written?: Cell;
 }
 
-function regionsRead(body: Steps): Set<Region> {
-  const regions = new Set<Region>();
-  const visit = (expr: Expr): void => {
-    const place = placeRead(expr);
-    if (place) regions.add(place.cell.region);
-    expr.args.forEach(visit);
-  };
+/** The slices of wires, and the other regions. */
+function thingsRead(body: Steps): Set<Routine | Region> {
+  const things = new Set<Routine | Region>();
+  const add = ({ routine, region }: Cell): unknown => things.add(routine ?? region);
   forEachStep(body, (step) => {
-    forEachExpr(step, visit);
-    if (step.kind === 'copy') regions.add(step.from.cell.region);
+    forEachExpr(step, (expr) => forEachLoad(expr, (variable) => variable instanceof Cell && add(variable)));
+    if (step.kind === 'copy') add(step.from.cell);
   });
-  return regions;
+  return things;
 }
 
 /** The state that each wire depends on; none for a wire that an input reaches, or too much else. */
 function sourcesOf(wires: readonly Routine[]): Map<Routine, Region[]> {
   const sources = new Map<Routine, Region[]>();
   for (const wire of wires) {
-    const lists = [...regionsRead(wire.body)].map((region) => {
-      if (region.routine) return sources.get(region.routine);
-      return region.kind === 'input' ? undefined : region.kind === 'state' ? [region] : [];
+    const lists = [...thingsRead(wire.body)].map((thing) => {
+      if (thing instanceof Routine) return sources.get(thing);
+      return thing.kind === 'input' ? undefined : thing.kind === 'state' ? [thing] : [];
     });
     const all = new Set(lists.flatMap((list) => list ?? []));
     if (!lists.includes(undefined) && all.size <= MOST_SOURCES) sources.set(wire, [...all]);

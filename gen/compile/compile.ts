@@ -6,14 +6,16 @@ import { withChoicesAsBranches, withChoicesAsValues } from './choices.js';
 import { lowerClock, lowerWire } from './lower.js';
 import { MemoryMap } from './memory-map.js';
 import type { Placed, Program } from './program.js';
-import { Liveness, withoutGoBetweens } from './prune.js';
+import { withoutGoBetweens } from './prune.js';
 import { schedule } from './schedule.js';
+import { withLocalsSunk } from './sink.js';
+import { Slicer } from './slices.js';
 import { FUNCTION_WEIGHT } from './split.js';
 import { Storage } from './storage.js';
 import { addLogs, withMoves } from './writes.js';
 
 /** Each go-between that goes may leave a choice to simplify, and each of those more go-betweens. */
-const PASSES = [withoutGoBetweens, withChoicesAsValues, withoutGoBetweens, withChoicesAsBranches, withMoves];
+const PASSES = [withoutGoBetweens, withChoicesAsValues, withoutGoBetweens, withLocalsSunk, withChoicesAsBranches];
 
 export interface CompileOptions {
   /** Keeps every wire readable, for waveforms and test benches. Otherwise only what the design needs is computed. */
@@ -31,12 +33,14 @@ export function compile(design: Design, options: CompileOptions = {}): Program {
 
   const outputs = design.top.signals.filter(({ kind }) => kind === 'output').map((port) => storage.wires.get(port)!);
   const shown = showsWires ? wires : outputs;
-  const liveness = new Liveness();
-  for (const { region, fault } of shown) for (const each of [region, fault?.region]) if (each) liveness.keepAll(each);
-  const routines = wires.map(({ routine }) => routine);
-  for (const routine of [...clocks, ...routines.toReversed()]) {
-    routine.body = PASSES.reduce((body, pass) => pass(body), liveness.prune(routine.body));
-  }
+  const slicer = new Slicer((body) => PASSES.reduce((steps, pass) => pass(steps), body));
+  for (const clock of clocks) slicer.keepWhole(clock);
+  const whole = new Set(shown);
+  const routines = wires
+    .toReversed()
+    .flatMap((wire) => (whole.has(wire) ? slicer.keepWhole(wire.routine) : slicer.slice(wire)))
+    .reverse();
+  for (const routine of [...routines, ...clocks]) routine.body = withMoves(routine.body);
   const state = [...new Set(storage.regions.values())].filter(({ kind }) => kind === 'state');
   const logEntries = addLogs(clocks, state);
   const watches = keepUnchanged(routines, clocks, () => storage.extra(1));

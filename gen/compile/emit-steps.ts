@@ -1,10 +1,11 @@
 // Code for steps, and for the reads that make a wire run.
 import type { Expr, Label } from '../ir/ir.js';
 import type { Callable, FunctionBuilder, Label as BranchTarget } from '../wasm/encoder.js';
+import { certainArguments } from './chances.js';
 import { ValueEmitter } from './emit-values.js';
 import { Frame, bytesFor, typeFor, type Target } from './frame.js';
 import { Known } from './known.js';
-import { certainArguments, routineRead } from './schedule.js';
+import { routineRead } from './schedule.js';
 import { forEachExpr, type Place, type Routine, type Step, type StepOf, type Steps } from './steps.js';
 
 export interface Machine extends Target {
@@ -88,7 +89,7 @@ export class StepEmitter extends Frame {
         return this.store(step.to.index, this.written(step.to), step.to.cell.bytes, step.value);
       case 'copy': {
         const { to, from, bytes } = step;
-        this.need(from.cell.region.routine);
+        this.need(from.cell.routine);
         return this.copy(
           this.destination(to.index),
           this.written(to),

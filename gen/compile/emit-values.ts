@@ -25,7 +25,7 @@ function isAlwaysBoolean(expr: Expr): boolean {
   if (expr.op === 'both' || expr.op === 'either') return expr.args.every(isAlwaysBoolean);
   const place = placeRead(expr);
   if (!place) return isComparison(expr.op) || expr.op === 'not';
-  return !place.index && place.cell.width === 1 && !place.cell.region.routine?.mayFail;
+  return !place.index && place.cell.width === 1 && !place.cell.region.mayFail;
 }
 
 export class ValueEmitter {

@@ -182,7 +182,7 @@ export function lowerWire(storage: Storage, wire: Wire): void {
   }
   wire.routine.body = body;
   if (passed.length === 0) return;
-  wire.routine.mayFail = true;
+  wire.region.mayFail = true;
   const cell = (wire.fault = storage.extra(CODE_BITS, wire.routine));
   wire.guards = passed.length <= MOST_GUARDS && passed.every((each) => each !== undefined) ? passed : [cell];
   body.unshift({ kind: 'set', local: code, value: ZERO });

@@ -1,71 +1,50 @@
-// Removes what nothing reads, down to single fields of wires, and moves each value to where it is used.
+// Removes what nothing reads, and moves each value to where it is used.
 import type { Expr, Label, Variable } from '../ir/ir.js';
 import { forEachLoad, rewrite } from '../ir/walk.js';
 import { Cell, branch, forEachExpr, forEachStep, mapInner } from './steps.js';
-import type { Place, Region, Step, Steps } from './steps.js';
+import type { Place, Step, Steps } from './steps.js';
 
 /** A larger value stays in its local, so that expressions cannot nest without bound. */
 const LARGEST_MOVED = 64;
 
-/** The cells of wires that something reads. Readers must be pruned before what they read. */
-export class Liveness {
-  private readonly cells = new Map<Region, Set<number>>();
-  private readonly whole = new Set<Region>();
+/** Without the stores into wires that are not `isRead`, nor what only they need. */
+export function pruned(body: Steps, isRead: (cell: Cell) => boolean): Steps {
+  const locals = new Set<Variable>();
+  const use = (expr: Expr): void => forEachLoad(expr, (variable) => variable instanceof Cell || locals.add(variable));
 
-  keepAll(region: Region): void {
-    this.whole.add(region);
-  }
+  /** To leave one of `ending` is the same as to reach the end of these steps. */
+  const prune = (steps: Steps, ending: readonly Label[]): Steps => {
+    const kept: Step[] = [];
+    for (let i = steps.length - 1; i >= 0; i--) {
+      const step = needed(steps[i], kept.length === 0 ? ending : []);
+      if (!step) continue;
+      forEachExpr(step, use);
+      kept.push(step);
+    }
+    return kept.reverse();
+  };
 
-  prune(body: Steps): Steps {
-    const locals = new Set<Variable>();
-    const use = (expr: Expr): void =>
-      forEachLoad(expr, (variable) => (variable instanceof Cell ? this.keep(variable) : locals.add(variable)));
-
-    /** To leave one of `ending` is the same as to reach the end of these steps. */
-    const pruned = (steps: Steps, ending: readonly Label[]): Steps => {
-      const kept: Step[] = [];
-      for (let i = steps.length - 1; i >= 0; i--) {
-        const step = needed(steps[i], kept.length === 0 ? ending : []);
-        if (!step) continue;
-        forEachExpr(step, use);
-        kept.push(step);
+  const needed = (step: Step, ending: readonly Label[]): Step | false => {
+    switch (step.kind) {
+      case 'set':
+        return locals.has(step.local) && step;
+      case 'store':
+        return isRead(step.to.cell) && step;
+      case 'exit':
+        return !ending.includes(step.label) && step;
+      case 'block': {
+        const inner = prune(step.body, [...ending, step.label]);
+        return inner.length > 0 && { ...step, body: inner };
       }
-      return kept.reverse();
-    };
-
-    const needed = (step: Step, ending: readonly Label[]): Step | false => {
-      switch (step.kind) {
-        case 'set':
-          return locals.has(step.local) && step;
-        case 'store':
-          return this.isRead(step.to.cell) && step;
-        case 'exit':
-          return !ending.includes(step.label) && step;
-        case 'block': {
-          const inner = pruned(step.body, [...ending, step.label]);
-          return inner.length > 0 && { ...step, body: inner };
-        }
-        case 'if': {
-          const [otherwise, then] = [pruned(step.otherwise, ending), pruned(step.then, ending)];
-          return then.length + otherwise.length > 0 && branch(step.test, then, otherwise);
-        }
-        default:
-          return step;
+      case 'if': {
+        const [otherwise, then] = [prune(step.otherwise, ending), prune(step.then, ending)];
+        return then.length + otherwise.length > 0 && branch(step.test, then, otherwise);
       }
-    };
-    return withoutIdleBlocks(pruned(body, []));
-  }
-
-  private keep({ region, offset, choices }: Cell): void {
-    if (region.kind !== 'wire') return;
-    const offsets = this.cells.get(region) ?? new Set();
-    this.cells.set(region, offsets.add(offset));
-    for (const each of choices ?? []) offsets.add(each);
-  }
-
-  private isRead({ region, offset }: Cell): boolean {
-    return region.kind !== 'wire' || this.whole.has(region) || this.cells.get(region)?.has(offset) === true;
-  }
+      default:
+        return step;
+    }
+  };
+  return withoutIdleBlocks(prune(body, []));
 }
 
 function withoutIdleBlocks(body: Steps): Steps {

@@ -1,24 +1,20 @@
 // Decides when each wire is computed. One that is cheap or nearly always read runs in every cycle, since asking
 // whether it has run would cost more. Any other waits until a branch that is taken reads it.
 import type { Expr, Label } from '../ir/ir.js';
+import { certainArguments, chanceOfArgument, chanceOfThen } from './chances.js';
 import { Known } from './known.js';
 import { Cell, forEachExpr, ownWeight, type Routine, type Step, type Steps } from './steps.js';
 
 /** In the units of `ownWeight`: testing a wire's flag, and calling its function after a branch that is hard to predict. */
-const COST = { test: 4, call: 16 };
+const COST = { test: 12, call: 48 };
 /** Wires that wait call one another, so a long chain is cut before it can fill the stack. */
 const DEEPEST = 200;
 
-/** The arguments that an operation always needs. It needs each of the others only sometimes. */
-export function certainArguments({ op, args }: Expr): number {
-  return op === 'mux' || op === 'both' || op === 'either' ? 1 : args.length;
-}
-
 export function routineRead(expr: Expr): Routine | undefined {
-  return expr.op === 'load' && expr.variable instanceof Cell ? expr.variable.region.routine : undefined;
+  return expr.op === 'load' && expr.variable instanceof Cell ? expr.variable.routine : undefined;
 }
 
-/** A guess at what one run of a routine does, taking every branch to go either way. */
+/** A guess at what one run of a routine does. */
 class Survey {
   cost = 0;
   /** The places that may be the first to read a wire, and the chance of reaching each. */
@@ -38,9 +34,9 @@ class Survey {
   private step(step: Step, chance: number): number {
     this.cost += chance * ownWeight(step);
     forEachExpr(step, (expr) => this.expr(expr, chance));
-    if (step.kind === 'copy') this.read(step.from.cell.region.routine, chance);
+    if (step.kind === 'copy') this.read(step.from.cell.routine, chance);
     if (step.kind === 'if') {
-      const share = step.then.at(-1)?.kind === 'trap' ? 0 : chance / 2;
+      const share = chance * chanceOfThen(step);
       const arm = (body: Steps, taken: number): number => this.known.aside(() => this.steps(body, taken));
       return arm(step.then, share) + arm(step.otherwise, chance - share);
     }
@@ -60,7 +56,7 @@ class Survey {
   private expr(expr: Expr, chance: number): void {
     const certain = certainArguments(expr);
     expr.args.forEach((arg, i) =>
-      i < certain ? this.expr(arg, chance) : this.known.aside(() => this.expr(arg, chance / 2)),
+      i < certain ? this.expr(arg, chance) : this.known.aside(() => this.expr(arg, chance * chanceOfArgument(expr, i))),
     );
     this.read(routineRead(expr), chance);
   }
@@ -108,7 +104,7 @@ export function schedule(wires: readonly Routine[], roots: ReadonlySet<Routine>,
     const { chance, sites, visits, depth } = demands.get(wire)!;
     const waste = (1 - chance) * costs.get(wire)!;
     const isKept = wire.timing === 'onChange';
-    if (depth >= DEEPEST || (chance > 0.999 && !isKept)) wire.timing = 'always';
+    if (depth >= DEEPEST || (chance > 0.999 && !isKept && (sites > 1 || roots.has(wire)))) wire.timing = 'always';
     else if (isKept) wire.timing = 'onChange';
     else if (sites <= 1) wire.timing = 'once';
     else wire.timing = waste <= COST.test * visits + COST.call * chance ? 'always' : 'onDemand';

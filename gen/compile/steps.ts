@@ -14,11 +14,15 @@ export class Region {
   image: Uint32Array | undefined;
   /** For state: writes are noted in a log, so that the clock edge need not copy all of it. */
   logged = false;
+  /** For a wire: after a failure, its cells may hold any bits. */
+  mayFail = false;
+  /** For a wire that has been cut up, what computes the cell at each offset. */
+  readonly slices = new Map<number, Routine>();
 
   constructor(
     readonly kind: 'input' | 'state' | 'wire' | 'other',
     readonly bytes: number,
-    /** For a wire, what computes it. */
+    /** For a wire, what computes all of it. */
     readonly routine?: Routine,
   ) {
     this.reach = bytes;
@@ -52,6 +56,11 @@ export class Cell implements Local {
   get bytes(): number {
     return 4 * limbsOf(this.width);
   }
+
+  /** For a cell of a wire, what computes it. */
+  get routine(): Routine | undefined {
+    return this.region.slices.get(this.offset) ?? this.region.routine;
+  }
 }
 
 export interface Place {
@@ -84,11 +93,9 @@ export type Step =
 export type Steps = readonly Step[];
 export type StepOf<K extends Step['kind']> = Extract<Step, { kind: K }>;
 
-/** The logic of one wire, or of one `clock()`. */
+/** The logic of one wire, of a slice of one, or of one `clock()`. */
 export class Routine {
   body: Steps = [];
-  /** After a failure, its cells may hold any bits. */
-  mayFail = false;
   /**
    * `always` runs in every cycle, ahead of its readers. `once` has a single reader, and runs there.
    * `onDemand` runs at the first read in a cycle, and `onChange` at the first after its sources were written.

@@ -42,7 +42,7 @@ function merged(a: Step, b: Step): Step | undefined {
   if (a.kind === 'fill' && b.kind === 'fill')
     return a.words.length < 64 ? { ...a, words: [...a.words, ...b.words] } : undefined;
   if (a.kind !== 'copy' || b.kind !== 'copy' || !follows(a.from, a.bytes, b.from)) return undefined;
-  return { ...a, bytes: a.bytes + b.bytes };
+  return a.from.cell.routine === b.from.cell.routine ? { ...a, bytes: a.bytes + b.bytes } : undefined;
 }
 
 export function withMoves(body: Steps): Steps {

@@ -161,10 +161,11 @@ export function readBanks(cx: Context, receiver: Value, [address]: readonly Valu
   }
   const first = memories[at];
   const { index, ok } = bounded(cx, operand(cx, address).expr, constant(first.length), true);
-  if (valueOf(ok) !== 1n) return undefined;
   const name = `${first.steps.filter((step) => typeof step === 'string').join('_')}_word`;
   const words = banks.map((bank) => load(bank!, index));
-  return new WordView(first.shape, cx.share(select(receiver.selector, words, name), name)).value;
+  return guarded(cx, ok, new Missing(cx.fault(outside(first))), () => {
+    return new WordView(first.shape, cx.share(select(receiver.selector, words, name), name)).value;
+  });
 }
 
 export function writeMemory(cx: Context, part: MemoryPart, [address, word, mask]: readonly Value[]): void {
