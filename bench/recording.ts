@@ -9,6 +9,7 @@ export interface Case {
   readonly design: string;
   /** For the design `core`, its configuration. */
   readonly core?: string;
+  readonly with?: readonly string[];
   readonly set: readonly string[];
   /** The workload whose instructions are the traffic; without one, the design's own generator gives it. */
   readonly program?: string;
@@ -39,8 +40,8 @@ export interface Recording {
   readonly outputs: Frames;
 }
 
-export async function record({ design, core, set, program, cycles }: Case): Promise<Recording> {
-  const { top, traffic } = await openDesign(design, { core, set, program });
+export async function record({ design, cycles, ...options }: Case): Promise<Recording> {
+  const { top, traffic } = await openDesign(design, options);
   const feed = await Feed.open(top, { traffic, cycles });
   const { ports } = feed;
   const [inputs, outputs] = [new Frames(ports.inputs.length, cycles), new Frames(ports.outputs.length, cycles)];

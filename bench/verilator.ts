@@ -38,47 +38,59 @@ function portsOf(nets: readonly Net[]): object[] {
   });
 }
 
+interface Build {
+  readonly folder: string;
+  readonly seconds: number;
+}
+
+/** By the text that they were built from, since one build serves every workload. They last as long as the process. */
+const builds = new Map<string, Build>();
+
+async function runIn(folder: string, command: string, ...args: string[]): Promise<string> {
+  return (await promisify(execFile)(command, args, { cwd: folder, maxBuffer: 1 << 26 })).stdout;
+}
+
+async function build(files: readonly { name: string; text: string }[]): Promise<Build> {
+  const key = JSON.stringify(files);
+  if (builds.has(key)) return builds.get(key)!;
+  const folder = mkdtempSync(join(tmpdir(), 'nanotrace-bench-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  for (const { name, text } of files) writeFileSync(join(folder, name), text);
+  const [seconds] = await timed(async () => {
+    await runIn(folder, 'verilator', ...VERILATE, ...files.map(({ name }) => name));
+    await runIn(folder, 'make', ...MAKE, `-j${availableParallelism()}`);
+  });
+  return builds.set(key, { folder, seconds }).get(key)!;
+}
+
 /**
  * Verilator evaluates all that depends on an input in each `eval()`, and again after the edge. With `registered`,
  * the inputs pass through a register outside the design, which spares it that and costs a copy.
  */
 export async function verilatorContender({ recording, design }: Entry, registered: boolean): Promise<Contender> {
   const { cycles, ports, inputs, outputs } = recording;
-  const folder = mkdtempSync(join(tmpdir(), 'nanotrace-bench-'));
-  const close = (): void => rmSync(folder, { recursive: true, force: true });
-  const write = (name: string, data: string | Uint32Array): void => writeFileSync(join(folder, name), data);
-  const run = async (command: string, ...args: string[]): Promise<string> =>
-    (await promisify(execFile)(command, args, { cwd: folder, maxBuffer: 1 << 26 })).stdout;
+  const [emitSeconds, verilog] = await timed(() => emitVerilog(design));
+  const [inputMap, outputMap] = [new PinMap(ports.inputs, verilog.inputs), new PinMap(ports.outputs, verilog.outputs)];
+  const view = {
+    ...{ module: MODULE, top: verilog.top, registered },
+    ...{ inputs: portsOf(verilog.inputs), inputLimbs: inputMap.length },
+    ...{ outputs: portsOf(verilog.outputs), outputLimbs: outputMap.length },
+  };
+  const { folder, seconds } = await build([
+    ...verilog.files,
+    { name: `${MODULE}.v`, text: render('speed/harness.v', view) },
+    { name: 'main.cpp', text: render('speed/harness.cpp', view) },
+  ]);
+  const run = (...args: string[]): Promise<string> => runIn(folder, 'build/Harness', String(cycles), ...args);
 
-  try {
-    const [buildSeconds, [inputMap, outputMap]] = await timed(async () => {
-      const verilog = emitVerilog(design);
-      const maps = [new PinMap(ports.inputs, verilog.inputs), new PinMap(ports.outputs, verilog.outputs)];
-      const view = {
-        ...{ module: MODULE, top: verilog.top, registered, cycles },
-        ...{ inputs: portsOf(verilog.inputs), inputLimbs: maps[0].length },
-        ...{ outputs: portsOf(verilog.outputs), outputLimbs: maps[1].length },
-      };
-      const files = [...verilog.files, { name: `${MODULE}.v`, text: render('speed/harness.v', view) }];
-      for (const { name, text } of files) write(name, text);
-      write('main.cpp', render('speed/harness.cpp', view));
-      await run('verilator', ...VERILATE, ...files.map(({ name }) => name), 'main.cpp');
-      await run('make', ...MAKE, `-j${availableParallelism()}`);
-      return maps;
-    });
-
-    const pins = new Uint32Array(cycles * inputMap.length);
-    for (let cycle = 0; cycle < cycles; cycle++) inputMap.pack(inputs.at(cycle), pins, cycle);
-    write('inputs.bin', pins);
-    await run('build/Harness', 'outputs.bin');
-    const found = new Uint32Array(new Uint8Array(readFileSync(join(folder, 'outputs.bin'))).buffer);
-    const frame = ports.outputs.blank();
-    for (let cycle = 0; cycle < cycles; cycle++) {
-      requireOutputs('verilator', ports.outputs, outputs.at(cycle), outputMap.unpack(found, cycle, frame), cycle);
-    }
-    return { cycles, buildSeconds, round: async () => Number(await run('build/Harness')), close };
-  } catch (error) {
-    close();
-    throw error;
+  const pins = new Uint32Array(cycles * inputMap.length);
+  for (let cycle = 0; cycle < cycles; cycle++) inputMap.pack(inputs.at(cycle), pins, cycle);
+  writeFileSync(join(folder, 'inputs.bin'), pins);
+  await run('outputs.bin');
+  const found = new Uint32Array(new Uint8Array(readFileSync(join(folder, 'outputs.bin'))).buffer);
+  const frame = ports.outputs.blank();
+  for (let cycle = 0; cycle < cycles; cycle++) {
+    requireOutputs('verilator', ports.outputs, outputs.at(cycle), outputMap.unpack(found, cycle, frame), cycle);
   }
+  return { cycles, buildSeconds: emitSeconds + seconds, round: async () => Number(await run()) };
 }

@@ -1,0 +1,41 @@
+// Whole runs of programs on the core, with the test bench and its bus: what `nanotrace run` costs.
+import { openCore } from '../sim/core/open.js';
+import { runOnCore } from '../sim/core/run.js';
+import { loadProgram, runProgram } from '../sim/riscv/index.js';
+import { median, timed } from './clock.js';
+
+/** Instructions a second. */
+export type Rates = Record<'core' | 'checked' | 'model', number>;
+
+/** The model is done in milliseconds, so it runs the program this many times. */
+const MODEL_RUNS = 10;
+const WARM_UP_ROUNDS = 2;
+
+/** On `base`, for at most `maxCycles`. */
+export async function measureRuns(workload: string, maxCycles: number, rounds: number): Promise<Rates> {
+  const [core, program] = [await openCore(), loadProgram(workload)];
+  const onCore = async (check: boolean): Promise<number> => {
+    const { instructions, cycles, failure } = await runOnCore(core, program, { check, maxCycles });
+    if (failure && cycles !== maxCycles) throw failure;
+    return instructions;
+  };
+  const onModel = async (): Promise<number> => {
+    let instructions = 0;
+    for (let i = 0; i < MODEL_RUNS; i++) instructions += (await runProgram(program)).instructions;
+    return instructions;
+  };
+  const samples: Rates[] = [];
+  for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
+    const rate = async (run: () => Promise<number>): Promise<number> => {
+      const [seconds, instructions] = await timed(run);
+      return instructions / seconds;
+    };
+    samples.push({
+      core: await rate(() => onCore(false)),
+      checked: await rate(() => onCore(true)),
+      model: await rate(onModel),
+    });
+  }
+  const of = (kind: keyof Rates): number => median(samples.slice(WARM_UP_ROUNDS).map((sample) => sample[kind]));
+  return { core: of('core'), checked: of('checked'), model: of('model') };
+}
