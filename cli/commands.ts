@@ -5,12 +5,26 @@ import { Command, CommanderError } from 'commander';
 import { packagePath } from '../gen/paths.js';
 import { addCosimCommand } from './cosim.js';
 import { addEmitCommand } from './emit.js';
+import { addInitCommand } from './init.js';
 import { addListCommand } from './list.js';
 import { Outcome, STATUS, printJson } from './output.js';
+import { addReportCommand } from './report.js';
 import { addRunCommand } from './run.js';
 import { addSimCommand } from './sim.js';
+import { addSweepCommand } from './sweep.js';
+import { addSynthCommand } from './synth.js';
 
-const COMMANDS = [addListCommand, addSimCommand, addEmitCommand, addCosimCommand, addRunCommand];
+const COMMANDS = [
+  addListCommand,
+  addSimCommand,
+  addEmitCommand,
+  addCosimCommand,
+  addRunCommand,
+  addSynthCommand,
+  addSweepCommand,
+  addReportCommand,
+  addInitCommand,
+];
 
 /** Runs one command, and leaves its status in `process.exitCode`. */
 export async function runCommandLine(args: readonly string[]): Promise<void> {

@@ -6,6 +6,8 @@ const DEBIAN_PACKAGES = {
   verilator: 'verilator g++ make',
   'riscv64-unknown-elf-gcc': 'gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf',
   'qemu-system-riscv32': 'qemu-system-misc',
+  'nextpnr-ice40': 'nextpnr-ice40 fpga-icestorm',
+  chromium: 'chromium',
 };
 
 /** Skips the test, saying why, unless the tool is installed. With NANOTRACE_NO_SKIP set, it fails instead. */
