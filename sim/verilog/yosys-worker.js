@@ -24,12 +24,16 @@ function collector() {
 
 const loaded = runYosys();
 
-parentPort.on('message', async ({ args, files }) => {
+parentPort.on('message', async ({ args, files, watched }) => {
   await loaded;
   const [stdout, stderr] = [collector(), collector()];
+  const complain = (bytes) => {
+    stderr.write(bytes);
+    if (watched && bytes) parentPort.postMessage(Buffer.from(bytes).toString());
+  };
   const reply = {};
   try {
-    reply.files = await runYosys(args, files, { stdout: stdout.write, stderr: stderr.write, decodeASCII: false });
+    reply.files = await runYosys(args, files, { stdout: stdout.write, stderr: complain, decodeASCII: false });
   } catch (error) {
     reply.failure = error instanceof Exit ? `it exited with status ${error.code}` : `it crashed (${error.message})`;
   }

@@ -1,5 +1,5 @@
 // Runs the WebAssembly build of Yosys on files held in memory. It has a thread of its own, so that it can be stopped.
-import { once } from 'node:events';
+import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../gen/paths.js';
 import type { VerilogFile } from '../../gen/verilog/manifest.js';
@@ -13,6 +13,8 @@ export interface YosysOptions {
   readonly seconds?: number;
   /** Places an error, where the files stand in for others. */
   readonly sources?: Sources;
+  /** Is given what Yosys writes to standard error, as it comes. */
+  readonly onStderr?: (text: string) => void;
 }
 
 export interface YosysResult {
@@ -48,14 +50,18 @@ export function preloadYosys(): void {
   thread();
 }
 
-async function ask(args: string[], files: Record<string, string>, seconds?: number): Promise<Reply> {
+async function ask(args: string[], files: Record<string, string>, options: YosysOptions): Promise<Reply> {
+  const { seconds, onStderr } = options;
   const running = thread();
   const signal = seconds === undefined ? undefined : AbortSignal.timeout(Math.ceil(seconds * 1000));
   running.ref();
-  running.postMessage({ args, files });
+  running.postMessage({ args, files, watched: onStderr !== undefined });
   try {
-    const [reply] = (await once(running, 'message', { signal })) as [Reply];
-    return reply;
+    for await (const [message] of on(running, 'message', { signal }) as AsyncIterable<[Reply | string]>) {
+      if (typeof message !== 'string') return message;
+      onStderr?.(message);
+    }
+    throw new Error('Yosys gave no reply');
   } catch (error) {
     worker = undefined;
     await running.terminate();
@@ -76,10 +82,11 @@ function decode(bytes: Uint8Array): string {
 export async function runYosys(
   script: string,
   files: readonly VerilogFile[] = [],
-  { quiet = false, seconds, sources = new Sources(files) }: YosysOptions = {},
+  options: YosysOptions = {},
 ): Promise<YosysResult> {
+  const { quiet = false, sources = new Sources(files) } = options;
   const given = Object.fromEntries(files.map(({ name, text }) => [name, text]));
-  const run = lastRun.then(() => ask([quiet ? '-q' : '-Q', '-T', '-p', script], given, seconds));
+  const run = lastRun.then(() => ask([quiet ? '-q' : '-Q', '-T', '-p', script], given, options));
   lastRun = run.then(
     () => undefined,
     () => undefined,
