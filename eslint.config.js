@@ -16,6 +16,19 @@ export default defineConfig(
     files: ['{rtl,gen,sim,cli,bench}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    // A page's scripts are joined into one, and say in comments what they share.
+    files: ['templates/pipeline/*.js'],
+    languageOptions: {
+      sourceType: 'script',
+      globals: Object.fromEntries(
+        ['document', 'addEventListener', 'devicePixelRatio', 'getComputedStyle', 'Option'].map((name) => [
+          name,
+          'readonly',
+        ]),
+      ),
+    },
+  },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   layer('rtl/**', '^[^.]|^(\\.\\./)+(gen|sim|cli)/', 'Hardware imports only from rtl.'),
   layer('rtl/lib/**', '^(?!\\./|\\.\\./hdl/)', 'rtl/lib imports only from rtl/hdl.'),

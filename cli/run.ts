@@ -2,12 +2,15 @@
 import { constants } from 'node:os';
 import type { Command } from 'commander';
 import { formatDiagnostic } from '../gen/diagnostics.js';
+import type { CoreParams } from '../rtl/core/config.js';
 import { KitError, Refusal } from '../rtl/hdl/errors.js';
+import type { Module } from '../rtl/hdl/module.js';
 import { requireContexts } from '../sim/core/bench.js';
 import { DEFAULT_CORE, coreParams } from '../sim/core/configurations.js';
 import { HANDLERS, NANOTRAP_MODES, requireHandler, type HandlerChoice } from '../sim/core/handlers.js';
-import { openCore } from '../sim/core/open.js';
 import { runOnCore, type CoreRunOptions, type CoreRunResult } from '../sim/core/run.js';
+import { openDesign } from '../sim/designs.js';
+import type { PipelineOptions } from '../sim/pipeline/window.js';
 import {
   type Program,
   type RunResult,
@@ -22,11 +25,12 @@ import { KeptOutput, LabelledLines, OWN_FAILURE, leaveOnWriteError, write } from
 import { addParameterFlags, wholeNumber, type DesignFlags } from './design.js';
 import { count } from './output.js';
 import { reportMechanisms } from './run-mechanisms.js';
+import { addPipelineFlags, describePipeline, requirePipeline } from './run-pipeline.js';
 import { Progress, describeStats } from './run-summary.js';
 
 const ENGINES = ['compiled', 'direct', 'iss'] as const;
 
-interface RunFlags extends DesignFlags, HandlerChoice {
+interface RunFlags extends DesignFlags, HandlerChoice, PipelineOptions {
   readonly engine: string;
   readonly check?: boolean;
   readonly maxCycles?: number;
@@ -35,14 +39,15 @@ interface RunFlags extends DesignFlags, HandlerChoice {
 const INTERRUPTED = 128 + constants.signals.SIGINT;
 
 export function addRunCommand(program: Command): void {
-  addParameterFlags(program.command('run'))
+  const command = addParameterFlags(program.command('run'))
     .description('run a RISC-V program on the core and pass on its exit status')
     .argument('<program...>', "a workload's name, an ELF file, or C and assembly files; with smt, several programs")
     .option('--engine <engine>', 'compiled, direct, or iss for the instruction-set model alone', 'compiled')
     .option('--check', 'compare every retirement with the instruction-set model')
     .option('--handler <name>', `with nanothreads, assist an unmodified program: ${HANDLERS.join(' or ')}`)
     .option('--nanotraps <mode>', `when that handler runs: ${NANOTRAP_MODES.join(', ')}`)
-    .option('--max-cycles <n>', 'fail if the program has not exited after this many cycles', wholeNumber(1))
+    .option('--max-cycles <n>', 'fail if the program has not exited after this many cycles', wholeNumber(1));
+  addPipelineFlags(command)
     .option('--json', 'print one JSON object, with the console output inside it')
     .addHelpText(
       'after',
@@ -51,6 +56,7 @@ export function addRunCommand(program: Command): void {
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : OWN_FAILURE))
     .action(async (names: string[], flags: RunFlags) => {
       try {
+        requirePipeline(flags, names);
         const options = { onWarnings: console.error };
         const programs = flags.with?.includes('smt') ? loadPrograms(names, options) : [loadProgram(names, options)];
         process.exitCode = await run(programs, flags);
@@ -103,7 +109,12 @@ async function run(programs: readonly Program[], flags: RunFlags): Promise<numbe
       ? each.map((program, i) => ({ ...program, exitCode: program.exitCode ?? unfinished, stdout: texts[i] }))
       : undefined;
     const report = { exitCode, stdout: texts.join(''), cycles, instructions, ipc, threads, stats, ...mechanisms };
-    const rest = { config: { program: names.join(' '), engine, maxCycles, ...config }, error: failure?.message };
+    const pipeline = 'pipeline' in result ? result.pipeline : undefined;
+    const rest = {
+      pipeline,
+      config: { program: names.join(' '), engine, maxCycles, ...config },
+      error: failure?.message,
+    };
     await write(`${JSON.stringify({ ...report, ...rest }, undefined, 2)}\n`);
   }
   if (failure) console.error([formatDiagnostic(failure), ...notes.map((note) => `  ${note}`)].join('\n'));
@@ -121,7 +132,7 @@ function catchInterrupt(): AbortSignal {
 }
 
 async function onModel(program: Program, flags: RunFlags, onOutput: OnOutput): Promise<Run> {
-  const misplaced = (['core', 'with', 'set', 'check', 'handler', 'nanotraps'] as const).find(
+  const misplaced = (['core', 'with', 'set', 'check', 'handler', 'nanotraps', 'pipeline'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
   if (misplaced) {
@@ -139,13 +150,24 @@ async function onCore(
   onOutput: CoreRunOptions['onOutput'],
   progress: Progress,
 ): Promise<Run> {
-  const { core = DEFAULT_CORE, set, engine, check = false, maxCycles, handler, nanotraps } = flags;
+  const {
+    core = DEFAULT_CORE,
+    set,
+    engine,
+    check = false,
+    maxCycles,
+    handler,
+    nanotraps,
+    pipeline,
+    pipelineCycles,
+  } = flags;
   // Ahead of the wait for the translator.
   const params = coreParams(flags);
   requireContexts(programs.length, params);
   requireHandler(flags, params);
   progress.say(`Building the ${core} core`);
-  const top = await openCore({ core, with: flags.with, set, engine });
+  const compile = engine === 'compiled' ? { showsWires: pipeline !== undefined } : undefined;
+  const top = (await openDesign('core', { core, with: flags.with, set, compile })).top as Module<CoreParams>;
   const onProgress = progress.update.bind(progress);
   const result = await runOnCore(top, programs, {
     handler,
@@ -153,6 +175,8 @@ async function onCore(
     engine,
     check,
     maxCycles,
+    pipeline,
+    pipelineCycles,
     signal: catchInterrupt(),
     onOutput,
     onProgress,
@@ -165,7 +189,10 @@ async function onCore(
     config: { core, with: flags.with ?? [], check, handler, nanotraps, ...top.params },
     mechanisms,
     notes: check ? result.history : ['With --check, this message shows the instructions that led here.'],
-    figures: wentWrong ? [] : [...describeStats(result.stats, top.params, result.cycles, rows), ...checked],
+    figures: [
+      ...(wentWrong ? [] : [...describeStats(result.stats, top.params, result.cycles, rows), ...checked]),
+      ...describePipeline(result),
+    ],
   };
 }
 

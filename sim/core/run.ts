@@ -3,6 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import { fullThreads, type CoreParams } from '../../rtl/core/config.js';
 import { SimulationError } from '../../rtl/hdl/errors.js';
 import type { Module } from '../../rtl/hdl/module.js';
+import type { PipelineResult, Recorder } from '../pipeline/recorder.js';
+import { pipelineWindow, type PipelineOptions } from '../pipeline/window.js';
 import { CSR } from '../riscv/csrs.js';
 import type { Program } from '../riscv/program.js';
 import { outOfCycles, type RunOptions, type RunResult } from '../riscv/run.js';
@@ -13,7 +15,7 @@ import { Driver } from './driver.js';
 import type { Guest } from './guest.js';
 import type { CsrReader } from './watchdog.js';
 
-export interface CoreRunOptions extends Omit<RunOptions, 'onOutput'>, Omit<BenchOptions, 'onConsole'> {
+export interface CoreRunOptions extends Omit<RunOptions, 'onOutput'>, Omit<BenchOptions, 'onConsole'>, PipelineOptions {
   /** `compiled` by default. */
   readonly engine?: ModelEngine;
   /** Is given what a program prints, and which of them it is. */
@@ -41,6 +43,8 @@ export interface CoreRunResult extends Omit<RunResult, 'stats' | 'pc'> {
   readonly history: readonly string[];
   /** With several, `exitCode` is the first of theirs that is not 0. */
   readonly programs: readonly ProgramResult[];
+  /** What the view holds, if one was asked for. It is written when a run fails, too. */
+  readonly pipeline?: PipelineResult;
 }
 
 /** Cycles between two looks at the clock and the watchdog. */
@@ -74,13 +78,18 @@ export async function runOnCore(
   program: Program | readonly Program[],
   options: CoreRunOptions = {},
 ): Promise<CoreRunResult> {
-  const { engine = 'compiled', maxCycles = Infinity, signal, onOutput, onProgress } = options;
+  const { engine = 'compiled', maxCycles = Infinity, signal, onOutput, onProgress, pipeline } = options;
+  pipelineWindow(options);
   const programs = [program].flat();
   const outputs = programs.map((): number[] => []);
-  const model = await startModel(engine, core);
+  const model = await startModel(engine, core, pipeline !== undefined);
   const onConsole = (byte: number, space: number): void => void outputs[space].push(byte);
   const bench = new Bench(programs, core.params, { ...options, onConsole }, csrsOf(core, model));
-  const driver = new Driver(core, model, bench);
+  let recorder: Recorder | undefined;
+  if (pipeline !== undefined) {
+    recorder = new (await import('../pipeline/recorder.js')).Recorder(core, model, bench, { ...options, pipeline });
+  }
+  const driver = recorder ?? new Driver(core, model, bench);
   const laggard = (): Guest => bench.guests.find(({ finished }) => !finished) ?? bench.current;
 
   function runAWhile(): SimulationError | undefined {
@@ -103,13 +112,19 @@ export async function runOnCore(
   }
 
   let failure: SimulationError | undefined;
-  while (!bench.finished && !failure && !signal?.aborted) {
-    failure = runAWhile();
-    for (const [space, output] of outputs.entries()) {
-      if (output.length > 0) await onOutput?.(Uint8Array.from(output.splice(0)), space);
+  let view: PipelineResult | undefined;
+  try {
+    while (!bench.finished && !failure && !signal?.aborted) {
+      failure = runAWhile();
+      for (const [space, output] of outputs.entries()) {
+        if (output.length > 0) await onOutput?.(Uint8Array.from(output.splice(0)), space);
+      }
+      onProgress?.(bench.cycle, model.stats()['commit.instructions']);
+      await setImmediate();
     }
-    onProgress?.(bench.cycle, model.stats()['commit.instructions']);
-    await setImmediate();
+    view = recorder?.close();
+  } finally {
+    recorder?.discard();
   }
   if (failure && programs.length > 1) failure.message = `${bench.current.platform.program.name}: ${failure.message}`;
 
@@ -129,5 +144,6 @@ export async function runOnCore(
     stats,
     history: failure && bench.seesAll ? bench.current.history.lines() : [],
     programs: results,
+    ...(view && { pipeline: view }),
   };
 }
