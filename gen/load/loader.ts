@@ -127,7 +127,7 @@ function chooseClass(file: string, exports: Exports, className: string | undefin
 /** Type-checks and runs a file, and picks its one exported module or the one named. */
 export function loadDesign(path: string, className?: string): LoadedDesign {
   const file = existsSync(path) ? realpathSync(path) : resolve(path);
-  if (existsSync(file) && !/\.[cm]?[jt]s$/.test(file)) {
+  if (existsSync(file) && !/\.[cm]?[jt]s$/i.test(file)) {
     throw new Refusal(`${path} is not a TypeScript file`, { cure: 'Give a .ts file that exports a module.' });
   }
   typeCheck(file);

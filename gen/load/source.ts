@@ -5,6 +5,7 @@ import { dirname, resolve, sep } from 'node:path';
 import { Project, ts } from 'ts-morph';
 import { Refusal, type Site } from '../../rtl/hdl/errors.js';
 import { packagePath } from '../paths.js';
+import { decodeText } from './encoding.js';
 
 const MAX_SOURCE_BYTES = 8 << 20;
 
@@ -24,6 +25,8 @@ const project = new Project({
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     allowImportingTsExtensions: true,
     allowJs: true,
+    // For a name such as TOP.TS.
+    allowNonTsExtensions: true,
     resolveJsonModule: true,
     skipLibCheck: true,
     noEmit: true,
@@ -59,7 +62,9 @@ function isFile(path: string): boolean {
 export function readText(file: string): string {
   if (!isFile(file)) throw new Refusal(`there is no file ${file}`, { cure: 'Give the path of a TypeScript file.' });
   if (statSync(file).size > MAX_SOURCE_BYTES) {
-    throw new Refusal(`${file} is over ${MAX_SOURCE_BYTES >> 20} MiB, the size limit for a source file`);
+    throw new Refusal(`${file} is over ${MAX_SOURCE_BYTES >> 20} MiB, the size limit for a source file`, {
+      cure: 'Compute large tables in the design, or split it into several files.',
+    });
   }
   let bytes: Buffer;
   try {
@@ -67,8 +72,7 @@ export function readText(file: string): string {
   } catch (error) {
     throw new Refusal(`cannot read ${file}: ${(error as NodeJS.ErrnoException).code}`);
   }
-  const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
-  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
+  return decodeText(bytes);
 }
 
 function refuse(diagnostics: readonly ts.Diagnostic[], kind: string): void {

@@ -1,19 +1,17 @@
 // A stimulus file: a header of port paths, then a row of inputs and expected outputs for each cycle.
 import { statSync } from 'node:fs';
-import { suggest } from '../../gen/suggest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
-import type { Scalar } from '../../rtl/hdl/shapes.js';
 import type { Report } from '../bench/traffic.js';
 import type { Column, Ports } from '../run/frames.js';
 import { Mismatch, exactValue, listSome, readableValue } from '../run/mismatch.js';
+import { attempt } from '../run/staged-file.js';
+import { PortNames, type Heading } from './csv-header.js';
 import { readRows, type Row } from './csv-rows.js';
-import { abridged, cellParser } from './literals.js';
+import { abridged } from './literals.js';
 import type { Stimulus } from './stimulus.js';
 
-interface Heading {
-  readonly column: Column;
-  readonly parse: (text: string) => Scalar;
-}
+/** A larger file would take minutes to check. A pipe has no limit. */
+const LARGEST_FILE = 1 << 30;
 
 interface Expectation {
   readonly row: Row;
@@ -22,7 +20,7 @@ interface Expectation {
   readonly cells: readonly number[];
 }
 
-const isBlank = ({ cells }: Row): boolean => cells.length === 1 && cells[0] === '';
+const isEmpty = ({ cells }: Row): boolean => cells.every((cell) => cell === '');
 
 export class CsvInput implements Stimulus {
   readonly reactive = false;
@@ -30,20 +28,33 @@ export class CsvInput implements Stimulus {
   private readonly awaited: (Expectation | undefined)[] = [];
   private observed = 0;
   private checked = 0;
+  private emptyAtEnd = 0;
+  private readonly rows: AsyncGenerator<Row, void>;
 
   private constructor(
     private readonly ports: Ports,
-    private readonly rows: AsyncGenerator<Row, void>,
-    /** By cell; none where the header's cell is empty. */
-    private readonly headings: readonly (Heading | undefined)[],
+    rows: AsyncGenerator<Row, void>,
+    /** By cell. */
+    private readonly headings: readonly Heading[],
     /** Whether the last inputs hold for ever once the rows run out. */
     private readonly holds: boolean,
-  ) {}
+  ) {
+    this.rows = cyclesIn(rows, headings.length, (left) => (this.emptyAtEnd = left));
+  }
 
   /** A file is read through first, so that a bad cell is refused before any cycle runs. A pipe cannot be. */
   static async open(path: string, ports: Ports, cycles: number | undefined): Promise<CsvInput> {
+    const status =
+      path === '-'
+        ? undefined
+        : attempt(`read the stimulus ${path}`, 'Give the path of a CSV file.', () => statSync(path));
+    if (status?.isFile() && status.size > LARGEST_FILE) {
+      throw new Refusal(`${path} is over ${LARGEST_FILE >> 30} GiB, the size limit for a stimulus file`, {
+        cure: 'Pipe it to --stimulus -, which checks each row as it comes.',
+      });
+    }
     const first = await CsvInput.start(path, ports, cycles !== undefined);
-    if (path === '-' || !statSync(path).isFile()) return first;
+    if (!status?.isFile()) return first;
     try {
       const inputs = ports.inputs.blank();
       let rows = 0;
@@ -61,17 +72,17 @@ export class CsvInput implements Stimulus {
   }
 
   private static async start(path: string, ports: Ports, holds: boolean): Promise<CsvInput> {
-    const rows = readRows(path);
+    const names = new PortNames(ports);
+    const rows = readRows(path, (cell) => names.find(cell).length > 0);
     try {
       let header = await rows.next();
-      while (!header.done && header.value.cells.every((cell) => cell === '')) header = await rows.next();
+      while (!header.done && isEmpty(header.value)) header = await rows.next();
       if (header.done) {
         throw new Refusal(`the stimulus ${path} is empty`, {
           cure: 'Write a header of port names, then a row for each cycle. `sim --csv --cycles 5` prints an example.',
         });
       }
-      const headings = readHeader(header.value, ports);
-      return new CsvInput(ports, cyclesIn(rows, headings.length), headings, holds);
+      return new CsvInput(ports, rows, names.read(header.value), holds);
     } catch (error) {
       await rows.return();
       throw error;
@@ -90,7 +101,7 @@ export class CsvInput implements Stimulus {
     const expectation = this.awaited.shift();
     if (!expectation) return;
     const { row, values, cells } = expectation;
-    const columnOf = (cell: number): Column => this.headings[cell]!.column;
+    const columnOf = (cell: number): Column => (this.headings[cell] as { column: Column }).column;
     const wrong = cells.filter((cell) => columnOf(cell).differs(values, outputs));
     this.checked += cells.length;
     if (wrong.length === 0) return;
@@ -105,17 +116,17 @@ export class CsvInput implements Stimulus {
 
   close(): Report {
     void this.rows.return();
-    return { expectationsMet: this.checked };
+    return { expectationsMet: this.checked, ...(this.emptyAtEnd > 0 && { emptyRowsAtEnd: this.emptyAtEnd }) };
   }
 
   private parse(row: Row, inputs: Uint32Array): Expectation | undefined {
-    if (isBlank(row)) return undefined;
+    if (isEmpty(row)) return undefined;
     this.requireWidth(row);
     const values = this.ports.outputs.blank();
     const cells: number[] = [];
     row.cells.forEach((text, cell) => {
-      if (text === '') return;
       const heading = this.headings[cell];
+      if (text === '' || heading === 'remarks') return;
       try {
         if (!heading) {
           throw new Refusal(`'${abridged(text)}' is under no column of the header`, {
@@ -136,7 +147,7 @@ export class CsvInput implements Stimulus {
   /** A short row has more likely lost a cell from its middle, or its end, than meant to hold the rest. */
   private requireWidth(row: Row): void {
     const { length } = row.cells;
-    if (length >= this.headings.length) return;
+    if (length >= this.headings.length || this.headings.slice(length).every((each) => each === 'remarks')) return;
     throw new Refusal(`this row has ${length} of the header's ${this.headings.length} cells`, {
       site: row.siteOf(length),
       cure: 'Give a cell for every column. An empty one holds an input or ignores an output.',
@@ -144,49 +155,24 @@ export class CsvInput implements Stimulus {
   }
 }
 
-/** Blank lines are no cycles, except between the rows of a single column, where that is how an empty cell looks. */
-async function* cyclesIn(rows: AsyncGenerator<Row, void>, width: number): AsyncGenerator<Row, void> {
-  let blank: Row | undefined;
-  let blanks = 0;
+/**
+ * A row of empty cells is a cycle in which the inputs hold, but not after the last row with a value: spreadsheets leave
+ * such rows there. Blank lines are no cycles, except in a single column, where that is how an empty cell looks.
+ */
+async function* cyclesIn(
+  rows: AsyncGenerator<Row, void>,
+  width: number,
+  onEnd: (left: number) => void,
+): AsyncGenerator<Row, void> {
+  let empty: Row | undefined;
+  let waiting = 0;
   for await (const row of rows) {
-    if (isBlank(row)) {
-      blank = row;
-      blanks += Number(width === 1);
+    if (isEmpty(row)) {
+      if (row.cells.length > 1 || width === 1) [empty, waiting] = [row, waiting + 1];
       continue;
     }
-    for (; blanks > 0; blanks--) yield blank!;
+    for (; waiting > 0; waiting--) yield empty!;
     yield row;
   }
-}
-
-function readHeader(row: Row, { inputs, outputs }: Ports): (Heading | undefined)[] {
-  const known = new Map([...inputs.columns, ...outputs.columns].map((column) => [column.path, column]));
-  const names = row.cells.map((cell) => cell.trim());
-  while (names.at(-1) === '') names.pop();
-  return names.map((name, cell) => {
-    if (name === '') return undefined;
-    const column = known.get(name);
-    if (!column) {
-      const cure = cureForHeading(name, names, [...known.keys()]);
-      throw new Refusal(`the design has no port '${abridged(name)}'`, { site: row.siteOf(cell), cure });
-    }
-    if (names.indexOf(name) < cell) {
-      throw new Refusal(`the header names ${name} twice`, {
-        site: row.siteOf(cell),
-        cure: 'Remove one of the columns.',
-      });
-    }
-    return { column, parse: cellParser(column) };
-  });
-}
-
-function cureForHeading(name: string, names: readonly string[], known: readonly string[]): string {
-  const parts = known.filter((path) => path.startsWith(`${name}.`) || path.startsWith(`${name}[`));
-  if (parts.length > 0) return `Give each of its parts a column: ${listSome(parts)}.`;
-  if (/^(clk|clock|rst|reset|cycle|time)$/i.test(name)) {
-    return 'Remove the column: each row is one clock cycle, and the first comes just after reset.';
-  }
-  const nearest = suggest(name, known);
-  if (names.some((each) => known.includes(each))) return nearest;
-  return `The first row must name ports; start a title or comment with #. ${nearest}`;
+  onEnd(waiting);
 }

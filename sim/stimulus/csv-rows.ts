@@ -4,8 +4,10 @@ import { resolve } from 'node:path';
 import { Readable, pipeline } from 'node:stream';
 import { TextDecoder } from 'node:util';
 import { CsvError, parse, type Info } from 'csv-parse';
+import { encodingOf } from '../../gen/load/encoding.js';
 import { Refusal, type Site } from '../../rtl/hdl/errors.js';
 import { attempt } from '../run/staged-file.js';
+import { parseLiteral } from './literals.js';
 
 export interface Row {
   /** Trimmed. A blank line has one empty cell. */
@@ -16,20 +18,20 @@ export interface Row {
 
 const LONGEST_ROW = 16 << 20;
 const SPREADSHEET_ERROR = /^#(N\/A|[A-Z][A-Z/0]{1,10}[!?])(?=[,;|\t]|$)/gm;
-const HINT = /^"?sep=(.)"?[ \t]*$/im;
+const HINT = /^"?sep=(.)"?[ \t]*$/i;
+const DELIMITERS = [',', ';', '|', '\t'];
+/** Lines above the header, apart from comments and blank ones. */
+const MOST_TITLES = 20;
 
-/** The path `-` is standard input. */
-export async function* readRows(path: string): AsyncGenerator<Row, void> {
+/** The path `-` is standard input. With `isHeading`, titles above the header are passed over. */
+export async function* readRows(
+  path: string,
+  isHeading: (cell: string) => boolean = () => true,
+): AsyncGenerator<Row, void> {
   const file = path === '-' ? '<stdin>' : resolve(path);
   const pieces = decode(path, path === '-' ? process.stdin : createReadStream(path));
   try {
-    let head = '';
-    while (!/^\s*[^#\s].*[\r\n]/m.test(head.replace(HINT, '')) && head.length < LONGEST_ROW) {
-      const piece = await pieces.next();
-      if (piece.done) break;
-      head += piece.value;
-    }
-    const delimiter = delimiterOf(head);
+    const { head, delimiter } = await readHead(pieces, isHeading);
     const parser = parse({
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
@@ -42,7 +44,7 @@ export async function* readRows(path: string): AsyncGenerator<Row, void> {
       info: true,
     });
     const text = async function* (): AsyncGenerator<string> {
-      yield head.replace(HINT, '#');
+      yield head;
       yield* pieces;
     };
     // A failure reaches the loop below through the parser.
@@ -86,16 +88,49 @@ async function* quoteSpreadsheetErrors(pieces: AsyncIterable<string>): AsyncGene
   yield quoted(held);
 }
 
-/** Without a byte-order mark, UTF-16 shows in the zero bytes of the first letters. */
-function encodingOf([a, b, c, d]: Buffer): string {
-  if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return 'utf-16le';
-  return (a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d) ? 'utf-16be' : 'utf-8';
+/** The delimiter is the header's, since no heading holds one. */
+function delimiterOf(header: string): string {
+  return DELIMITERS.find((each) => header.includes(each)) ?? ',';
 }
 
-/** Port paths hold no delimiter, so the header shows which is in use. */
-function delimiterOf(head: string): string {
-  const header = /^[ \t]*[^#\s].*/m.exec(head)?.[0] ?? '';
-  return HINT.exec(header)?.[1] ?? [',', ';', '|', '\t'].find((each) => header.includes(each)) ?? ',';
+/**
+ * Reads as far as the header. It is the first line with a cell that `isHeading`, and what is above it becomes comments.
+ * If numbers come first, or no such line does, it is the first line of all, for the caller to refuse.
+ */
+async function readHead(
+  pieces: AsyncGenerator<string, void>,
+  isHeading: (cell: string) => boolean,
+): Promise<{ head: string; delimiter: string }> {
+  for (let head = '', isWhole = false; ;) {
+    // Each line is followed by its ending, and the last has yet to end.
+    const parts = head.split(/(\r\n|\r|\n)/);
+    const lines = parts.flatMap((text, at) =>
+      /^\s*[^#\s]/.test(text) && (isWhole || at < parts.length - 1) ? [{ text, at }] : [],
+    );
+    const hint = lines.length > 0 ? HINT.exec(lines[0].text)?.[1] : undefined;
+    const candidates = lines.slice(Number(hint !== undefined), MOST_TITLES + 2);
+    const cellsOf = (text: string): string[] =>
+      text.split(hint ?? delimiterOf(text)).map((cell) => cell.replaceAll('"', '').trim());
+    const found = candidates.find(({ text }) => cellsOf(text).some(isHeading) || isNumbers(cellsOf(text)));
+    if (found || isWhole || candidates.length > MOST_TITLES) {
+      const header = found && cellsOf(found.text).some(isHeading) ? found : candidates[0];
+      for (const { at } of lines) if (!header || at < header.at) parts[at] = '#';
+      return { head: parts.join(''), delimiter: hint ?? delimiterOf(header?.text ?? '') };
+    }
+    // Doubling keeps the time linear where a file has no line breaks, and a pipe with a short head is not kept waiting.
+    const wanted = head.length > 1 << 16 ? 2 * head.length : 0;
+    do {
+      const piece = await pieces.next();
+      head += piece.value ?? '';
+      isWhole = piece.done || head.length > LONGEST_ROW;
+    } while (!isWhole && head.length < wanted);
+  }
+}
+
+/** Such a line is data, which must not be lost as a title. */
+function isNumbers(cells: readonly string[]): boolean {
+  const filled = cells.filter((cell) => cell !== '');
+  return filled.length > 0 && filled.every((cell) => parseLiteral(cell) !== undefined || /^(true|false)$/i.test(cell));
 }
 
 function startOfCell(raw: string, delimiter: string, cell: number): number {

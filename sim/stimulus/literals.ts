@@ -15,7 +15,12 @@ const LITERAL = /^([+-]?)(?:0([xob])|(\d*)'(s?)([hobd]))?([\da-f][\da-f_]*)(\.0*
 
 /** `12`, `-3`, `1_000`, `7.0`, `0x1f`, `0b101`, `0o17`, `8'hff`. */
 export function parseLiteral(text: string): Literal | undefined {
-  const match = LITERAL.exec(text.toLowerCase().replace('\u2212', '-'));
+  const match = LITERAL.exec(
+    text
+      .toLowerCase()
+      .replace('\u2212', '-')
+      .replace(/[\u2018\u2019]/, "'"),
+  );
   if (!match) return undefined;
   const [, sign, prefix, size, signed, base, digits, zeros] = match;
   const radix = PREFIXES[prefix ?? base ?? 'd'];
@@ -30,6 +35,19 @@ export function parseLiteral(text: string): Literal | undefined {
   if (size && (Number(size) > 2 ** 20 || value >> BigInt(size) !== 0n)) return undefined;
   if (size && signed) value = BigInt.asIntN(Number(size), value);
   return { value: sign === '-' ? -value : value, isPattern: radix !== '' && sign === '' && value >= 0n };
+}
+
+const SCIENTIFIC = /^([+-]?)(\d)(?:[.,](\d+))?e([+-]?\d{1,3})$/i;
+/** A spreadsheet keeps no more. */
+const EXACT_DIGITS = 15;
+
+/** `1.200E+03`, if every digit down to the units is shown. `1.2E+03` may be all that was displayed of 1234. */
+function parseScientific(text: string): Literal | undefined {
+  const [, sign, lead, decimals = '', exponent] = SCIENTIFIC.exec(text) ?? [];
+  const places = Number(exponent);
+  if (!(places >= 0 && places <= decimals.length && places < EXACT_DIGITS) || /[1-9]/.test(decimals.slice(places)))
+    return undefined;
+  return { value: BigInt(sign + lead + decimals.slice(0, places)), isPattern: false };
 }
 
 const SHORT_DECIMAL = /^-?\d{1,15}$/;
@@ -56,8 +74,10 @@ export function cellParser(column: Column): (text: string) => Scalar {
     }
     const named = members.get(text) ?? (shape.width === 1 ? TRUTH.get(text.toLowerCase()) : undefined);
     if (named !== undefined) return named;
-    const literal = parseLiteral(text);
+    const literal = parseLiteral(text) ?? parseScientific(text);
     if (!literal) {
+      const alike = [...members].filter(([name]) => name.toLowerCase() === text.toLowerCase());
+      if (alike.length === 1) return alike[0][1];
       throw new Refusal(`'${abridged(text)}' is not a value for ${column.path}`, { cure: cureFor(column, text) });
     }
     const { value, isPattern } = literal;
@@ -76,7 +96,7 @@ function cureFor({ members, shape }: Column, text: string): string {
   if (members.size > 0) return suggest(text, [...members.keys()]);
   if (shape.type === 'boolean') return 'Write 0, 1, false or true.';
   if (/^-?\d([.,]\d+)?e\+?\d+$/i.test(text)) {
-    return 'Write out every digit. A spreadsheet rounds long numbers unless their column is formatted as text.';
+    return 'Its last digits may be lost: a spreadsheet rounds long numbers unless their column is formatted as text. Write out every digit.';
   }
   if (/^-?\d{1,3}([.,'\s]\d{3})+$/.test(text)) return 'Write a whole number without thousands separators.';
   return "Write a whole number, such as 12, -3, 0x1f, 0b101 or 8'hff.";

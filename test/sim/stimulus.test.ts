@@ -1,3 +1,4 @@
+import { truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Module, bool, enumOf, input, output, sint, struct, uint, vec, wide } from '../../rtl/hdl/index.js';
 import { Refusal, simulate, type SimulateOptions } from '../../sim/index.js';
@@ -42,6 +43,13 @@ describe('a stimulus file', () => {
     ['with tabs', PLAIN.replaceAll(',', '\t')],
     ['quoted and padded', PLAIN.replace(/[^,\n]+/g, ' "$&" ')],
     ['with comments and blank lines', `# it's a "title\n\n${PLAIN.replace('\n0', '\n\n#TODO\n0')}\n\n`],
+    ['in UTF-16 without a mark', Buffer.from(PLAIN, 'utf16le').swap16()],
+    ['with its header in capitals', PLAIN.toUpperCase()],
+    ['under titles', `Test 3, the "go case;;\n\nSaved;12.3.2025;\n;;\n${PLAIN.replaceAll(',', ';')}`],
+    ['under a title in Windows-1252', Buffer.from(`Pr\xfcfung\n${PLAIN}`, 'latin1')],
+    ["with a spreadsheet's empty rows at the end", `${PLAIN},,\n,,\n`],
+    ['with a row of empty cells, which holds', PLAIN.replace('0,,', ',,')],
+    ['with notes', 'go,# why,s,Notes\n1,a,-3,"first, and\nnegative"\n0,,\n1,,5,last\n'],
     ['with no last newline', PLAIN.trimEnd()],
   ])('%s', async (_, data) => {
     expect(await read('s', data)).toEqual(['-3', '-3', '5']);
@@ -52,12 +60,36 @@ describe('a stimulus file', () => {
     ['s', "-8'd7", '-7'],
     ['s', '0b1_01', '5'],
     ['s', '7.0', '7'],
+    ['s', '8\u2019h7F', '127'],
+    ['s', '-1.20E+02', '-120'],
+    ['s', '3.000000000000000000e+00', '3'],
     ['go', 'TRUE', '1'],
+    ['job.mode', 'SLOW', '1'],
     ['job.mode', 'Fast', '2'],
     ['job.lanes[1]', '15', '15'],
     ['w', String(2n ** 70n - 1n), String(2n ** 70n - 1n)],
   ])('gives %s the cell %s', async (port, cell, value) => {
     expect(await read(port, `${port}\n${cell}\n`)).toEqual([value]);
+  });
+
+  test.each(['job_lanes_1', 'Job Lanes 1', 'JOB.LANES[1]'])('may call job.lanes[1] %s', async (heading) => {
+    expect(await read('job.lanes[1]', `${heading}\n9\n`)).toEqual(['9']);
+  });
+
+  test('must spell exactly the ports that differ only in case', async () => {
+    class Twins extends Module {
+      readonly ab = input(bool);
+      readonly aB = input(bool);
+      readonly out = output(bool, () => this.aB.value);
+    }
+    const run = (text: string) => simulate(new Twins(), { stimulus: write('in.csv', text) });
+    expect((await run('ab,aB,OUT\n0,1,1\n,,\n')).report).toEqual({ expectationsMet: 1, emptyRowsAtEnd: 1 });
+    await expect(run('AB\n1\n')).rejects.toThrow("'AB' could mean ab or aB");
+  });
+
+  test('over the size limit is refused unread', async () => {
+    truncateSync(write('in.csv', PLAIN), 2 ** 30 + 1);
+    await expect(column('s', { stimulus: 'in.csv' })).rejects.toThrow('over 1 GiB');
   });
 
   test('is cut short or held to make a number of cycles', async () => {
@@ -78,6 +110,13 @@ describe('a stimulus file', () => {
     ['s\n1.5\n', 2, 1, 'is not a value', 'whole number'],
     ['w\n1.000\n', 2, 1, 'is not a value', 'thousands'],
     ['w\n1.2E+20\n', 2, 1, 'is not a value', 'spreadsheet rounds'],
+    ['Title\ngo;w\n1;1,23E+18\n', 3, 3, "'1,23E+18' is not a value for w", 'digits may be lost'],
+    ['w\n1.2E+03\n', 2, 1, 'is not a value', 'digits may be lost'],
+    ['w\n1.234567890123456789E+18\n', 2, 1, 'is not a value', 'digits may be lost'],
+    ['w\n1.25E+01\n', 2, 1, 'is not a value', 'every digit'],
+    ['1,2\ngo,s\n1,2\n', 1, 1, "no port '1'", 'must come before the first cycle'],
+    ['goo\n1\n', 1, 1, "no port 'goo'", 'Did you mean go?'],
+    ['go,s,GO\n', 1, 6, 'names go twice', 'Remove one'],
     ['go,s\n1,1\n#DIV/0!,2\n', 3, 1, 'is not a value', "spreadsheet's error"],
     ['job.mode\nFats\n', 2, 1, 'is not a value', 'Did you mean Fast?'],
     ['go,twise\n', 1, 4, "no port 'twise'", 'Did you mean twice?'],
