@@ -81,7 +81,11 @@ async function runHere(folder: SweepFolder, due: readonly Point[], flags: SweepF
 
 function describe(findings: Findings): string[] {
   const tables = [...findings.tables.map((kind) => tableOf(findings, kind)), besidePapers(findings) ?? []].flat();
-  return [`## ${printable(findings.title)}`, '', ...tables.flatMap((each) => [each.caption, '', ...markdownOf(each), ''])];
+  return [
+    `## ${printable(findings.title)}`,
+    '',
+    ...tables.flatMap((each) => [each.caption, '', ...markdownOf(each), '']),
+  ];
 }
 
 async function conclude(folder: SweepFolder, plan: Plan, flags: SweepFlags, outcome: Outcome): Promise<string[]> {

@@ -42,7 +42,12 @@ export function csvOf(findings: readonly Findings[]): string {
   );
   const namesIn = (part: number): string[] => [...new Set(rows.flatMap((row) => row[part].map(([name]) => name)))];
   const measured = namesIn(1);
-  const columns = [...namesIn(0), ...METRIC_NAMES.filter((name) => measured.includes(name)), ...namesIn(2), ...namesIn(3)];
+  const columns = [
+    ...namesIn(0),
+    ...METRIC_NAMES.filter((name) => measured.includes(name)),
+    ...namesIn(2),
+    ...namesIn(3),
+  ];
   const records = rows.map((row) => {
     const cells = new Map<string, unknown>(row.flat());
     return columns.map((name) => cells.get(name));

@@ -75,7 +75,10 @@ export class SweepFolder {
   readProgram({ name, digest }: ProgramName): Program {
     const file = join(this.path, 'programs', `${digest}.json`);
     const stored = readJson<StoredProgram>(file);
-    const segments = stored?.segments?.map(({ address, base64 }) => ({ address, bytes: Buffer.from(base64, 'base64') }));
+    const segments = stored?.segments?.map(({ address, base64 }) => ({
+      address,
+      bytes: Buffer.from(base64, 'base64'),
+    }));
     const program = { ...stored, name, segments } as Program;
     if (segments && programDigest(program) === digest) return program;
     throw new Refusal(`the copy of ${name} in ${file} is missing or damaged`, { cure: 'Run the sweep again.' });
@@ -102,8 +105,11 @@ export class SweepFolder {
 
   private requireVersion({ version }: Partial<Plan>): void {
     if (version === VERSION) return;
-    throw new Refusal(`${this.path} is in version ${version} of the format, and this nanotrace has version ${VERSION}`, {
-      cure: 'Use the release that wrote it, or another folder.',
-    });
+    throw new Refusal(
+      `${this.path} is in version ${version} of the format, and this nanotrace has version ${VERSION}`,
+      {
+        cure: 'Use the release that wrote it, or another folder.',
+      },
+    );
   }
 }

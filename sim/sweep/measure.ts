@@ -13,7 +13,10 @@ import { outOfCycles } from '../riscv/run.js';
 import type { Program } from '../riscv/program.js';
 import type { Failure, Figures, Measurement, Point } from './formats.js';
 
-function modelFigures({ reuse, reuseBuffer, assist, smt }: CoreParams, program: Program): Pick<Figures, 'ideal' | 'mix'> {
+function modelFigures(
+  { reuse, reuseBuffer, assist, smt }: CoreParams,
+  program: Program,
+): Pick<Figures, 'ideal' | 'mix'> {
   if (assist || smt) return {};
   try {
     return { mix: reuse && classMix(program), ideal: reuseBuffer && idealReuse(program, reuseBuffer) };

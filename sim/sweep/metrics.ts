@@ -25,14 +25,15 @@ const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b
 const percent = (part: number, whole: number): number => (100 * part) / whole;
 const ratesOf = ({ programs }: Measured): number[] => programs.map((each) => each.instructions / each.cycles);
 
-/** The cycles that the baseline takes for the same work. Where a limit cut either short, they follow from its IPC. */
-export function baselineCycles({ programs }: Measured, baselines: readonly Measured[]): number {
-  if (baselines.length === 0) return NaN;
-  return sum(
-    baselines.map(({ status, cycles, instructions }, i) =>
-      status === 'done' && programs[i].exitCode === 0 ? cycles : (programs[i].instructions * cycles) / instructions,
-    ),
+/** The cycles that the baseline takes for the work of each program. Where a limit cut either short, they follow from its IPC. */
+export function cyclesAlone({ programs }: Measured, baselines: readonly Measured[]): number[] {
+  return baselines.map(({ status, cycles, instructions }, i) =>
+    status === 'done' && programs[i].exitCode === 0 ? cycles : (programs[i].instructions * cycles) / instructions,
   );
+}
+
+export function baselineCycles(result: Measured, baselines: readonly Measured[]): number {
+  return baselines.length === 0 ? NaN : sum(cyclesAlone(result, baselines));
 }
 
 const speedUp = (result: Measured, baselines: readonly Measured[]): number =>

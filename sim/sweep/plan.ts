@@ -78,12 +78,25 @@ class Planner {
     });
   }
 
-  private caseOf(grid: Grid, variant: Variant, workload: Workload, core: string, conditions: Choice, changes: Choice): Case {
+  private caseOf(
+    grid: Grid,
+    variant: Variant,
+    workload: Workload,
+    core: string,
+    conditions: Choice,
+    changes: Choice,
+  ): Case {
     const { maxCycles, check } = grid;
     const { handler, nanotraps, place = {} } = variant;
     const machine = this.machine(variant.core ?? core, variant.with, [...conditions, ...changes], place);
-    blaming(() => place, () => requireHandler(variant, machine.params));
-    blaming(() => workload.word, () => requireContexts(workload.programs.length, machine.params));
+    blaming(
+      () => place,
+      () => requireHandler(variant, machine.params),
+    );
+    blaming(
+      () => workload.word,
+      () => requireContexts(workload.programs.length, machine.params),
+    );
 
     const plainSettings = conditions.filter(([path]) => !ownerOf(path));
     const plain = grid.baseline ? this.machine(core, [], plainSettings, place) : undefined;
@@ -99,7 +112,8 @@ class Planner {
     const chosen = { core, with: [...new Set(names)], set: values.map(([path, { text }]) => `${path}=${text}`) };
     const key = JSON.stringify(chosen);
     if (!this.machines.has(key)) {
-      const blame = (message: string): Omit<Word, 'text'> => values.find(([path]) => message.includes(path))?.[1] ?? place;
+      const blame = (message: string): Omit<Word, 'text'> =>
+        values.find(([path]) => message.includes(path))?.[1] ?? place;
       const params = blaming(blame, () => coreParams(chosen));
       this.machines.set(key, { ...chosen, params, digest: digestOf(params), hardware: hardwareDigest(params) });
     }

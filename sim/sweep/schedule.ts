@@ -2,7 +2,8 @@
 import type { Point } from './formats.js';
 import { groupBy } from './series.js';
 
-const workloadOf = ({ programs, maxCycles }: Point): string => [maxCycles, ...programs.map(({ digest }) => digest)].join();
+const workloadOf = ({ programs, maxCycles }: Point): string =>
+  [maxCycles, ...programs.map(({ digest }) => digest)].join();
 
 export class Schedule {
   /** By hardware. */

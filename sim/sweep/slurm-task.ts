@@ -11,7 +11,9 @@ const folder = new SweepFolder(path);
 const share = (JSON.parse(readFileSync(list, 'utf8')) as Point[][])[Number(task)];
 
 function log(result: Result): void {
-  console.log(`${describePoint(result.point)}: ${result.status === 'failed' ? result.error : `${result.cycles} cycles`}`);
+  console.log(
+    `${describePoint(result.point)}: ${result.status === 'failed' ? result.error : `${result.cycles} cycles`}`,
+  );
   if (result.status === 'failed') process.exitCode = 1;
 }
 

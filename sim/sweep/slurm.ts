@@ -39,11 +39,13 @@ export function submit(
   // A later submission must not change what the waiting tasks of this one will read.
   const batch = join('slurm', digestOf(shares));
   const logs = resolve(folder.path, batch);
+  if (logs.includes('\\'))
+    throw new Refusal(`Slurm would drop the backslash from ${logs}`, { cure: 'Give -o a folder without one.' });
   const list = resolve(folder.write(join(batch, 'tasks.json'), JSON.stringify(shares)));
   const command = [process.execPath, packagePath('dist', 'sim', 'sweep', 'slurm-task.js'), resolve(folder.path), list];
   const script = folder.write(join(batch, 'job.sh'), render('slurm/job.sh', { command: command.map(quoted) }));
 
-  // Slurm expands % in the name of a log, unless the name has a backslash; then it takes it as it is.
+  // Slurm expands % in the name of a log.
   const log = join(logs.replaceAll('%', '%%'), '%A_%a.log');
   const ours = ['--parsable', `--array=0-${shares.length - 1}`, `--chdir=${logs}`, `--output=${log}`];
   const { error, stdout, stderr } = spawnSync('sbatch', [...ours, ...options, resolve(script)], { encoding: 'utf8' });

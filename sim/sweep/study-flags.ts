@@ -44,7 +44,9 @@ function settingsIn(texts: readonly string[] = []): Setting[] {
 }
 
 function variantsIn(flags: StudyFlags, otherwise: readonly Variant[]): readonly Variant[] {
-  let variants = flags.with ? alternatives('with', flags.with).map((word) => ({ with: mechanismsIn(word) })) : otherwise;
+  let variants = flags.with
+    ? alternatives('with', flags.with).map((word) => ({ with: mechanismsIn(word) }))
+    : otherwise;
   for (const [flag, what, names] of [
     ['handler', 'handler', HANDLERS],
     ['nanotraps', 'mode of nanotraps', NANOTRAP_MODES],
@@ -54,7 +56,9 @@ function variantsIn(flags: StudyFlags, otherwise: readonly Variant[]): readonly 
     if (!flags.with || !variants.some(isAssisted))
       throw new Refusal(`--${flag} needs a core with nanothreads`, { cure: 'Add --with nanothreads.' });
     const values = namesIn(flag, flags[flag], what, names);
-    variants = variants.flatMap((each) => (isAssisted(each) ? values.map((value) => ({ ...each, [flag]: value })) : each));
+    variants = variants.flatMap((each) =>
+      isAssisted(each) ? values.map((value) => ({ ...each, [flag]: value })) : each,
+    );
   }
   return variants;
 }
@@ -97,7 +101,8 @@ export function studyFrom(operands: readonly string[], flags: StudyFlags): Study
   if (another) throw new Refusal(`${file} and ${another} are both studies`, { cure: 'Sweep one at a time.' });
   const workloads = operands.filter((text) => text !== file).map((text) => ({ text }));
   if (file === undefined) {
-    if (flags.only) throw new Refusal('--only chooses experiments of a study', { cure: 'Name a study, or leave it out.' });
+    if (flags.only)
+      throw new Refusal('--only chooses experiments of a study', { cure: 'Name a study, or leave it out.' });
     if (operands.length === 0 && !flags.with && !flags.set && !flags.core) {
       throw new Refusal('there is nothing to sweep', {
         cure: 'Give a study or workloads, as in `nanotrace sweep route parse --with dtm,rst`.',

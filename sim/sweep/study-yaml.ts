@@ -93,7 +93,8 @@ function settingsOf(item: Item, prefix = ''): Setting[] {
 }
 
 function variantsOf(item: Item): Variant[] {
-  if (!item.entries) return pieces(wordOf(item, 'a variant'), /,/).map((word) => ({ place: word, with: mechanismsIn(word) }));
+  if (!item.entries)
+    return pieces(wordOf(item, 'a variant'), /,/).map((word) => ({ place: word, with: mechanismsIn(word) }));
   const fields = fieldsOf(item, 'a variant', VARIANT);
   const { core, handler, nanotraps, workloads, paper, set } = fields;
   const variant = {

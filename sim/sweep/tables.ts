@@ -29,7 +29,8 @@ function byWorkload({ columns: [name], workloads, series, mean }: Findings): Tab
     ...workloads.map((workload) => [workload, ...indexes.map((rows) => cellOf(rows.get(workload), name))]),
     ...means,
   ];
-  const widthOf = (line: readonly string[]): number => line.reduce((sum, cell) => sum + Math.max(cell.length, 5) + 3, 0);
+  const widthOf = (line: readonly string[]): number =>
+    line.reduce((sum, cell) => sum + Math.max(cell.length, 5) + 3, 0);
   const turned = lines[0].map((_, column) => lines.map((line) => line[column]));
   const [header, ...rows] = widthOf(lines[0]) > Math.max(widthOf(turned[0]), 100) ? turned : lines;
   return { caption: METRICS[name].title, header, rows, labels: 1 };
@@ -38,7 +39,9 @@ function byWorkload({ columns: [name], workloads, series, mean }: Findings): Tab
 function ofMeans({ columns, series, workloads, mean }: Findings): Table {
   const hasMeans = series.some(({ rows }) => rows.length > 1);
   return {
-    caption: hasMeans ? `Means over ${workloads.length} workloads: ${mean} for ratios, otherwise arithmetic` : 'Figures',
+    caption: hasMeans
+      ? `Means over ${workloads.length} workloads: ${mean} for ratios, otherwise arithmetic`
+      : 'Figures',
     header: ['', ...columns.map((name) => METRICS[name].title)],
     rows: series.map(({ label, means }) => [label, ...columns.map((name) => formatValue(name, means[name]))]),
     labels: 1,
@@ -80,9 +83,12 @@ export function besidePapers({ series }: Findings): Table | undefined {
 export function markdownOf({ header, rows, labels }: Table): string[] {
   const plain = (cell: string): string => cell.replace(/\p{Cc}/gu, ' ').replace(/[|<\\]/g, '\\$&');
   const [head, ...body] = [header, ...rows].map((line) => line.map(plain));
-  const widths = head.map((title, i) => body.reduce((most, line) => Math.max(most, line[i].length), Math.max(title.length, 3)));
+  const widths = head.map((title, i) =>
+    body.reduce((most, line) => Math.max(most, line[i].length), Math.max(title.length, 3)),
+  );
   const rule = widths.map((width, i) => (i < labels ? '-'.repeat(width) : `${'-'.repeat(width - 1)}:`));
   return [head, rule, ...body].map(
-    (line) => `| ${line.map((cell, i) => (i < labels ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join(' | ')} |`,
+    (line) =>
+      `| ${line.map((cell, i) => (i < labels ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join(' | ')} |`,
   );
 }

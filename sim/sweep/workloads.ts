@@ -35,8 +35,17 @@ export class Workloads {
       .flatMap((word) => split(word, /,/))
       .flatMap((word) => this.groups.get(word.text.toLowerCase())?.map((text) => ({ ...word, text })) ?? word)
       .map((word) => {
-        const names = split(word, /\+/).map(({ text }) => this.builtIn.find((name) => name === text.toLowerCase()) ?? text);
-        return { name: names.join('+'), word, programs: blaming(() => word, () => this.load(names, home)) };
+        const names = split(word, /\+/).map(
+          ({ text }) => this.builtIn.find((name) => name === text.toLowerCase()) ?? text,
+        );
+        return {
+          name: names.join('+'),
+          word,
+          programs: blaming(
+            () => word,
+            () => this.load(names, home),
+          ),
+        };
       });
   }
 
