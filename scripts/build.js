@@ -1,5 +1,5 @@
 // Brings dist/ up to date with the TypeScript sources. It only strips types; `npm run lint` checks them.
-import { mkdirSync, readFileSync, readdirSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, readdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -15,6 +15,8 @@ const stale = ['rtl', 'gen', 'sim', 'cli', 'bench']
   .filter(({ output, time }) => Math.abs(modified(output) - time) > 1);
 
 if (stale.length > 0) {
+  // Until prepare.js makes the declarations again, the package's types come from its source.
+  rmSync(join(root, 'dist', 'types'), { recursive: true, force: true });
   const { ts } = await import('ts-morph');
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, verbatimModuleSyntax: true };
   for (const { source, output, time } of stale) {

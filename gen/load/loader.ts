@@ -73,11 +73,26 @@ function typesOnly(specifier: string): Exports {
   return new Proxy({}, { get: refuse });
 }
 
+/** Loads only the blocks that a design uses. All of them, with the core, would take seconds. */
+function blocks(loaded: Map<string, Exports>): Exports {
+  const index = ENTRIES['nanotrace/blocks'];
+  const exports: Exports = Object.defineProperty({}, '__esModule', { value: true });
+  for (const { exportClause, moduleSpecifier, isTypeOnly } of parse(index).statements.filter(ts.isExportDeclaration)) {
+    const file = resolveImport((moduleSpecifier as ts.StringLiteral).text, index)!;
+    for (const each of (exportClause as ts.NamedExports).elements) {
+      const get = (): unknown => evaluate(file, loaded)[(each.propertyName ?? each.name).text];
+      if (!isTypeOnly && !each.isTypeOnly) Object.defineProperty(exports, each.name.text, { get, enumerable: true });
+    }
+  }
+  return exports;
+}
+
 function evaluate(file: string, loaded: Map<string, Exports>): Exports {
   if (isInPackage(file, 'rtl', 'hdl')) return { ...language, __esModule: true };
   if (file.endsWith('.json')) return JSON.parse(readText(file)) as Exports;
   const known = loaded.get(file);
   if (known) return known;
+  if (file === ENTRIES['nanotrace/blocks']) return blocks(loaded);
   const exports: Exports = {};
   loaded.set(file, exports);
   const { code, nodes, locate } = instrument(parse(file));

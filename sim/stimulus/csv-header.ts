@@ -34,7 +34,9 @@ export class PortNames {
   }
 
   /** The ports that a heading may mean. */
-  find(name: string): Column[] {
+  find(heading: string): Column[] {
+    // An apostrophe is a spreadsheet's mark of text.
+    const name = heading.replace(/^'/, '');
     return this.exact.has(name) ? [this.exact.get(name)!] : (this.alike.get(folded(name)) ?? []);
   }
 

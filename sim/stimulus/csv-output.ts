@@ -2,8 +2,10 @@
 import type { Ports } from '../run/frames.js';
 
 export function csvHeader({ inputs, outputs }: Ports): string {
-  const quoted = (path: string): string => (/[",\s]|^#/.test(path) ? `"${path.replaceAll('"', '""')}"` : path);
-  return `${[...inputs.columns, ...outputs.columns].map((column) => quoted(column.path)).join(',')}\n`;
+  const quoted = (path: string): string => (/[",;|\s]|^#/.test(path) ? `"${path.replaceAll('"', '""')}"` : path);
+  // A spreadsheet would take these for formulas.
+  const asText = (path: string): string => path.replace(/^[=+\-@\t\r']/, "'$&");
+  return `${[...inputs.columns, ...outputs.columns].map((column) => quoted(asText(column.path))).join(',')}\n`;
 }
 
 export function csvRow(ports: Ports, inputs: Uint32Array, outputs: Uint32Array): string {

@@ -1,6 +1,7 @@
 // Design files as editors save them, and under the names that people give them.
 import { readFileSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { packagePath } from '../../gen/paths.js';
 import { inScratchFolder, json, refusal, write } from './harness.js';
 
 inScratchFolder();
@@ -41,6 +42,11 @@ test("a file's name stays inside the comments that cite it", async () => {
   const text = await emitted('a\nendmodule `x.ts', SOURCE);
   expect(text).toContain('a endmodule `x.ts:');
   expect(text.replace(/\/\/.*/g, '').match(/endmodule|`x/g)).toEqual(['endmodule']);
+});
+
+test('the index of the blocks holds only lists of names, which is all that the loader reads of it', () => {
+  const index = readFileSync(packagePath('rtl', 'index.ts'), 'utf8');
+  expect(index.replace(/\/\/.*|export (type )?\{[^}]*\} from '[^']+';/g, '').trim()).toBe('');
 });
 
 test('a file over the size limit is refused unread', async () => {

@@ -87,6 +87,17 @@ describe('a stimulus file', () => {
     await expect(run('AB\n1\n')).rejects.toThrow("'AB' could mean ab or aB");
   });
 
+  test('that a run has written keeps odd names as text, and reads back', async () => {
+    class Odd extends Module {
+      readonly '=1+1' = input(uint(4));
+      readonly 'a,"b"' = output(uint(4), () => this['=1+1'].value);
+    }
+    let csv = '';
+    await simulate(new Odd(), { cycles: 3, csv: (text) => void (csv += text) });
+    expect(csv.split('\n')[0]).toBe(`'=1+1,"a,""b"""`);
+    expect((await simulate(new Odd(), { stimulus: write('in.csv', csv) })).report).toEqual({ expectationsMet: 3 });
+  });
+
   test('over the size limit is refused unread', async () => {
     truncateSync(write('in.csv', PLAIN), 2 ** 30 + 1);
     await expect(column('s', { stimulus: 'in.csv' })).rejects.toThrow('over 1 GiB');
