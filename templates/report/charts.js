@@ -17,6 +17,20 @@ function datasetsOf({ kind, origin }, view) {
   }));
 }
 
+/** Writes each bar's value beyond its end. */
+function valuesBeside({ digits }) {
+  const afterDatasetsDraw = (chart) => {
+    Object.assign(chart.ctx, { fillStyle: token('--ink'), textAlign: 'left', textBaseline: 'middle' });
+    chart.data.datasets.forEach(({ data }, i) => {
+      if (!chart.isDatasetVisible(i)) return;
+      chart.getDatasetMeta(i).data.forEach(({ x, y, base }, j) => {
+        if (data[j] !== null) chart.ctx.fillText(data[j].toFixed(digits), Math.max(x, base) + 6, y);
+      });
+    });
+  };
+  return { id: 'values', afterDatasetsDraw };
+}
+
 function configOf(drawing, view) {
   const { kind, origin, digits } = drawing;
   const lies = kind === 'bars' || kind === 'stack';
@@ -25,6 +39,7 @@ function configOf(drawing, view) {
   const titled = (text) => ({ display: Boolean(text), text });
   const values = {
     stacked,
+    beginAtZero: false,
     suggestedMin: origin,
     suggestedMax: origin,
     title: titled(drawing.valueTitle),
@@ -46,13 +61,15 @@ function configOf(drawing, view) {
   return {
     type: TYPES[kind],
     data: { labels: view.labels, datasets: datasetsOf(drawing, view) },
+    plugins: kind === 'bars' ? [valuesBeside(drawing)] : [],
     options: {
       animation: false,
+      layout: { padding: { right: kind === 'bars' ? 48 : 0 } },
       maintainAspectRatio: false,
       locale: 'en-US',
       indexAxis: across,
       interaction: kind === 'scatter' ? { mode: 'nearest' } : { mode: 'index', axis: across, intersect: false },
-      scales: { [along]: kind === 'scatter' ? { ...values, grace: '8%' } : values, [across]: labels },
+      scales: { [along]: kind === 'scatter' ? { ...values, grace: '8%' } : values, [across]: { ...labels, border: { display: false } } },
       plugins: {
         legend: {
           display: kind !== 'bars' || view.datasets.length > 1,

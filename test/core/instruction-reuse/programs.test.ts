@@ -126,6 +126,16 @@ describe('at dispatch', () => {
     },
   );
 
+  test.each([0, 1])('of two reused branches that are mispredicted, the older redirects: offset %i', async (offset) => {
+    // The younger runs only on the wrong path once they are taken, and is learnt there.
+    const both = [BRANCH.bne(A0, 0, 12), BRANCH.bne(A0, 0, 12), nop, add(A1, A1, COUNT)];
+    const { buffer } = await run(QUICK.linked, [
+      Array(offset).fill(nop),
+      loop([IMMEDIATE.slti(A0, COUNT, TURNS / 2), barrier, barrier, both]),
+    ]);
+    expect(buffer.redirects).toBeGreaterThan(0);
+  });
+
   test('a taken branch to a misaligned target, and a misaligned address that is reused, trap every time', async () => {
     const { buffer, stats } = await run(QUICK.linked, [
       li(A0, DATA),
@@ -157,6 +167,12 @@ describe('the memory table', () => {
   test('does not keep what a load took from a store on the wrong path', async () => {
     const wrongPath = [div(A2, A0, COUNT), BRANCH.beq(A2, A2, 12), STORE.sw(COUNT, A0, 0), LOAD.lw(A1, A0, 0)];
     expect(await served([wrongPath, drained, LOAD.lw(A1, A0, 0)])).toBeGreaterThanOrEqual(TURNS - 2);
+  });
+
+  test('tells apart words that share an entry', async () => {
+    const afterStoreTo = (offset: number) => served([STORE.sw(COUNT, A0, offset), drained, LOAD.lw(A1, A0, 0), drained]);
+    expect(await afterStoreTo(4 * 63)).toBeGreaterThanOrEqual(TURNS - 2);
+    expect(await afterStoreTo(4 * 64)).toBe(0);
   });
 
   test('leaves devices alone', async () => {
