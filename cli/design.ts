@@ -38,7 +38,7 @@ export function designCommand(program: Command, name: string, description: strin
 
 export function addParameterFlags(command: Command): Command {
   return command
-    .option('--core <name>', `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE})`)
+    .option('--core <name>', `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE}; small for soc)`)
     .option('--with <mechanisms>', `mechanisms to add to the core: ${Object.keys(MECHANISMS).join(', ')}`, commaList)
     .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each]);
 }
@@ -55,16 +55,23 @@ export function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-export function addInputFlags(command: Command): Command {
+export function programOption(description = 'for core, soc or reuse-unit'): Option {
+  return new Option('--program <program>', `a workload, ELF file or C file, ${description}`);
+}
+
+/** The flags that choose a run's input. */
+export function addStimulusFlags(command: Command): Command {
   const cycles = `cycles to run (default: a whole stimulus or program, otherwise ${DEFAULT_CYCLES})`;
   return command
     .option('--stimulus <file>', 'a CSV file of inputs and expected outputs; - for standard input')
-    .addOption(
-      new Option('--program <program>', 'a workload, ELF file or C file, for core or reuse-unit').conflicts('stimulus'),
-    )
+    .addOption(programOption().conflicts('stimulus'))
     .addOption(new Option('--random', "random input, not the design's traffic").conflicts(['stimulus', 'program']))
     .option('--cycles <n>', cycles, wholeNumber(1))
-    .option('--seed <n>', 'for traffic and random input', wholeNumber(0), DEFAULT_SEED)
+    .option('--seed <n>', 'for traffic and random input', wholeNumber(0), DEFAULT_SEED);
+}
+
+export function addInputFlags(command: Command): Command {
+  return addStimulusFlags(command)
     .option('--vcd <file>', 'write a waveform')
     .option('--vcd-cycles <first..last>', 'only these cycles in the waveform', parseWindow)
     .option('--vcd-signals <paths>', 'only these instances, signals or fields; * stands for any text', commaList);
@@ -75,12 +82,27 @@ export function engineOption(flag: string, engines: readonly string[], fallback:
   return option.argParser((name) => requireEngine(name, engines)).default(fallback, fallback);
 }
 
+/** The words of the program in a soc are too many to show. */
+export function shownParameters(design: string, params: object): object {
+  return design === 'soc' ? Object.fromEntries(Object.entries(params).filter(([key]) => key !== 'program')) : params;
+}
+
+/** Refuses a --program that would change nothing, in a command that does not simulate. */
+export function requireProgramInRam(name: string, { program }: { program?: string }, cure: string): void {
+  if (program === undefined || name === 'soc') return;
+  throw new Refusal(`only soc holds a program, and ${name} would be the same without one`, { cure });
+}
+
+export function requireFolderName(folder: string | undefined): void {
+  if (folder === '') throw new Refusal('the output folder has no name', { cure: 'For this folder, write -o .' });
+}
+
 /** Every command translates, so that none accepts what is not hardware. With `compile`, the cache may vouch for that. */
 export async function build(name: string, options: DesignOptions, outcome: Outcome): Promise<OpenDesign> {
   outcome.facts.design = name;
   const opened = await openDesign(name, options);
   const { top, cached } = opened;
-  Object.assign(outcome.facts, { module: top.constructor.name, params: top.params, cached });
+  Object.assign(outcome.facts, { module: top.constructor.name, params: shownParameters(name, top.params), cached });
   for (const warning of opened.warnings ?? (await designOf(top)).warnings) outcome.warn(warning);
   return opened;
 }

@@ -7,6 +7,7 @@ import { MECHANISMS, optionsFor } from '../sim/core/mechanisms.js';
 import { listDesigns } from '../sim/designs.js';
 import { listParallelWorkloads, listWorkloads } from '../sim/riscv/index.js';
 import { flattenParameters } from '../sim/run/settings.js';
+import { shownParameters } from './design.js';
 import { Outcome, table } from './output.js';
 
 export function addListCommand(program: Command): void {
@@ -30,7 +31,7 @@ async function list(outcome: Outcome): Promise<string[]> {
     name,
     description,
     module: moduleClass.name,
-    params: moduleClass.defaults,
+    params: shownParameters(name, moduleClass.defaults),
     rules: moduleClass.parameterRules,
   }));
   const cores = CORE_NAMES.map((name) => ({
@@ -49,10 +50,11 @@ async function list(outcome: Outcome): Promise<string[]> {
 
   const designLines = designs.flatMap(({ name, description, params, rules }) => [
     `  ${name}: ${description}`,
-    ...parameterLines(params, rules),
+    ...parameterLines(Object.fromEntries(Object.entries(params).filter(([key]) => key !== 'core')), rules),
+    ...('core' in params ? ['      core.NAME, for each parameter of core; small by default'] : []),
   ]);
   return [
-    'Designs, for sim, emit and cosim. Change a parameter with --set name=value.',
+    'Designs, for sim, emit, cosim and synth. Change a parameter with --set name=value.',
     ...designLines,
     '',
     'Cores, for --core.',

@@ -2,6 +2,7 @@
 import { formatSite } from '../gen/diagnostics.js';
 import type { ModuleArea, PlacedMemory } from '../sim/fpga/area.js';
 import type { Depth } from '../sim/fpga/depth.js';
+import type { Placement, Routed } from '../sim/fpga/route.js';
 import type { Figures } from '../sim/fpga/synthesize.js';
 import { FAMILIES, type Area, type Target } from '../sim/fpga/targets.js';
 import { count, number, table } from './output.js';
@@ -13,7 +14,7 @@ function firstOf(rows: readonly (readonly string[])[], heading: readonly string[
   return rows.length > MOST_ROWS ? [...lines, `  and ${rows.length - MOST_ROWS} more, which --json gives`] : lines;
 }
 
-export function areaLines(area: Area, target: Target): string[] {
+function areaLines(area: Area, target: Target): string[] {
   const { lutInputs, blockRamKbits } = FAMILIES[target];
   const uses = Object.entries({ 'distributed RAM': area.ramLuts, 'shift registers': area.shiftLuts })
     .filter(([, luts]) => luts > 0)
@@ -71,4 +72,10 @@ export function figureLines(figures: Figures, target: Target, isExact: boolean):
     ...memoryLines(figures.memories),
     ...depthLines(figures.depth),
   ];
+}
+
+export function routeLines({ mhz, logicCells }: Routed, { part, pins }: Placement): string[] {
+  const clock = mhz === undefined ? 'no path from a register to a register' : `${mhz} MHz`;
+  const cells = `${number(logicCells.used)} of ${number(logicCells.available)} logic cells`;
+  return [`Routed on the ${part.name}: ${clock}`, `  ${cells}${pins ? '' : ', with a register on every port'}`];
 }

@@ -2,9 +2,12 @@
 export { LossyQueue, type LossyQueueParams } from './lib/lossy-queue.js';
 export { BankedTable, type BankedTableParams } from './lib/banked-table.js';
 export { SetAssociativeTable, type SetAssociativeTableParams, type Way } from './lib/set-associative-table.js';
+export { PowerOnReset, type PowerOnResetParams } from './lib/power-on-reset.js';
+export { UartTransmitter, type UartTransmitterParams } from './lib/uart-transmitter.js';
 
 export { CORES, type CoreName, type CoreParams } from './core/config.js';
 export { Core } from './core/core.js';
+export { Soc, type SocParams, type SocProgram } from './soc/soc.js';
 export { traceReuseOptions, type TraceReuseOptions } from './reuse/core/options.js';
 export { PREFETCH_DEFAULTS, assistOptions, type AssistOptions, type PrefetchOptions } from './assist/core/options.js';
 export { SMT_DEFAULTS, type SmtOptions } from './threads/options.js';

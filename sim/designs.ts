@@ -7,6 +7,7 @@ import { suggest } from '../gen/suggest.js';
 import type { CoreParams } from '../rtl/core/config.js';
 import { Refusal } from '../rtl/hdl/errors.js';
 import { Module, type ModuleClass } from '../rtl/hdl/module.js';
+import type { SocParams } from '../rtl/soc/soc.js';
 import type { Traffic } from './bench/traffic.js';
 import { openCompiled, type Request } from './compiled/cache.js';
 import { coreParams, type CoreChoice } from './core/configurations.js';
@@ -36,6 +37,7 @@ async function coreProgram(nameOrPath: string): Promise<AnyTraffic> {
 
 const BUILT_INS = new Map<string, BuiltIn>([
   ['core', { folder: 'core', description: 'An out-of-order RV32IM processor', onProgram: coreProgram }],
+  ['soc', { folder: 'soc', description: 'The core with a program in block RAM, for a board', onProgram: () => trafficOf('soc') }],
   ['nanotrap-fifo', { folder: 'assist', description: 'Turns hardware events into nanothreads' }],
   ['banked-registers', { folder: 'assist', description: 'A register file with shared and private banks' }],
   ['memo-table-g', { folder: 'reuse', description: 'The table of single instructions and their results' }],
@@ -65,9 +67,9 @@ export interface OpenDesign {
   readonly cached?: boolean;
 }
 
-/** `set` is for any design; `core` and `with` are for the design `core`. */
+/** `set` is for any design; `core` and `with` are for the designs `core` and `soc`. */
 export interface DesignOptions extends CoreChoice {
-  /** A workload or ELF file, whose instruction stream becomes the traffic. */
+  /** A workload or ELF file, whose instruction stream becomes the traffic. For `soc` it goes into the RAM. */
   readonly program?: string;
   /** Compiles it too, or takes it from the cache. A waveform or a test bench needs `showsWires`. */
   readonly compile?: { readonly showsWires?: boolean };
@@ -84,13 +86,14 @@ export function listDesigns(): Promise<DesignSummary[]> {
   );
 }
 
-/** All the parameters of the design `core`, which start from a named configuration; none for another design. */
-function presetOf(design: string, options: DesignOptions): CoreParams | undefined {
+/** All the parameters of `core` or `soc`, which start from a named configuration; none for another design. */
+async function presetOf(design: string, options: DesignOptions): Promise<CoreParams | SocParams | undefined> {
   const { core, with: mechanisms } = options;
   if (design === 'core') return coreParams(options);
+  if (design === 'soc') return (await import('./fpga/soc.js')).socParams(options);
   if (core === undefined && mechanisms === undefined) return undefined;
   const flag = core === undefined ? '--with' : '--core';
-  throw new Refusal(`${flag} is for the design core, not for ${design}`, { cure: 'Use --set for its parameters.' });
+  throw new Refusal(`${flag} is for the design core or soc, not for ${design}`, { cure: 'Use --set for its parameters.' });
 }
 
 export async function openDesign(design: string, options: DesignOptions = {}): Promise<OpenDesign> {
@@ -100,10 +103,10 @@ export async function openDesign(design: string, options: DesignOptions = {}): P
   if (program !== undefined && !builtIn?.onProgram) {
     const able = [...BUILT_INS].filter(([, { onProgram }]) => onProgram).map(([name]) => name);
     throw new Refusal(`${design} cannot run a program`, {
-      cure: `Leave out --program, or choose ${able.join(' or ')}.`,
+      cure: `Leave out --program, or choose ${able.slice(0, -1).join(', ')} or ${able.at(-1)}.`,
     });
   }
-  const preset = presetOf(design, options);
+  const preset = await presetOf(design, options);
   const own = builtIn && (await (program === undefined ? trafficOf(design) : builtIn.onProgram!(program)));
   const build: Request['build'] = (moduleClass, construct) =>
     construct(moduleClass, preset ?? overridesFrom(moduleClass, set, (some) => construct(moduleClass, some).params));

@@ -26,6 +26,8 @@ export interface CosimulateOptions<M extends Module<object>> extends InputOption
   readonly against?: VerilogEngine;
   /** What to check, in place of translating the design: `{ ...emitted, files }` for edited text. */
   readonly verilog?: Verilog;
+  /** Leaves the registers out of the comparison, for Verilog that has not kept their names. */
+  readonly outputsOnly?: boolean;
   /** The path of a waveform of the model. */
   readonly vcd?: string;
   /** The folder for a mismatch's stimulus and waveform; `nanotrace-mismatch` by default, and `false` for none. */
@@ -54,9 +56,11 @@ export async function cosimulate<M extends Module<object>>(
   return feed.during(async (): Promise<Outcome> => {
     const verilog = options.verilog ?? (await verilogOf(top));
     const model = await startModel(engine, top, vcd !== undefined);
-    const observed = observedOf(top);
-    const probe = model.probe(observed);
-    const activity = new Activity(observed);
+    const probed = observedOf(top);
+    const observed = options.outputsOnly ? feed.ports.outputs : probed;
+    const probe = model.probe(probed);
+    const compared = probe.values.subarray(0, observed.length);
+    const activity = new Activity(probed);
     const watch = vcd === undefined ? undefined : new Watch(top, model, options);
     const waveform = watch && new Waveform(vcd!, top, watch.layout, options);
     const tape = new Tape(feed.inputs.length);
@@ -69,7 +73,7 @@ export async function cosimulate<M extends Module<object>>(
           model.apply(feed.inputs);
           waveform?.write(watch!.sample);
           probe.sample();
-          comparison.record(feed.inputs, probe.values);
+          comparison.record(feed.inputs, compared);
           activity.add(probe.values);
           if (saveTo !== false) tape.add(feed.inputs);
           edge = 'unknown';

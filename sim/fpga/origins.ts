@@ -20,7 +20,7 @@ export interface Source {
 }
 
 /** What the passes of Yosys put round a name. */
-const DECORATIONS = /\$(?:abc\$\d+\$|techmap\d*(?=[$\\])|flatten)|\\|_new(?:_inv)?_$/g;
+const DECORATIONS = /\$(?:abc\$\d+\$|techmap\d*(?=[$\\])|flatten)|\\|_new(?:_inv)?_?$/g;
 
 /** The signal that a wire does nothing but copy. */
 function copiedBy({ logic }: Signal): Signal | undefined {
@@ -72,7 +72,7 @@ export class Origins {
     const key = net ?? (line && instance.bare.blocks[Number(line) - 1]);
     const table = this.tableOf(instance);
     const found = key ? (table.get(key) ?? table.get(key.replace(/_\d+$/, ''))) : undefined;
-    return found ?? (instance !== from || key || rest.startsWith('$proc') ? { instance } : undefined);
+    return found ?? (instance !== from || line || rest.startsWith('$proc') ? { instance } : undefined);
   }
 
   /** By the names of nets, of blocks, and of what their comments cite. */

@@ -25,6 +25,8 @@ interface Recipe {
 }
 
 const TIDY = 'opt_expr; opt_clean';
+/** `abc -dress` names most LUTs after a net of the same function. Mapping them to cells would lose those names. */
+const KEEP_NAMES = 'setattr -set keep 1 w:$abc$*';
 
 function ice40({ top }: ScriptInput): Recipe {
   const run = (labels: string): string => `synth_ice40 -top ${top} -run ${labels}`;
@@ -33,7 +35,7 @@ function ice40({ top }: ScriptInput): Recipe {
     arithmetic: 'techmap -map +/cmp2lut.v -D LUT_WIDTH=4',
     memories: run('map_ram:map_ffram'),
     gates: run('map_ffram:map_luts'),
-    luts: `abc -dress -lut 4; ice40_wrapcarry -unwrap; techmap -map +/ice40/ff_map.v; clean; opt_lut -tech ice40; ${run('map_cells:check')}`,
+    luts: `abc -dress -lut 4; ice40_wrapcarry -unwrap; techmap -map +/ice40/ff_map.v; clean; opt_lut -tech ice40; ${KEEP_NAMES}; ${run('map_cells:check')}`,
   };
 }
 
@@ -46,7 +48,7 @@ function ecp5({ top, sharesLatticeFiles }: ScriptInput): Recipe {
     arithmetic: `techmap -map +/cmp2lut.v -D LUT_WIDTH=4; techmap -map +/mul2dsp.v -map ${dspMap} ${widths} -D DSP_NAME=$__MUL18X18; chtype -set $mul t:$__soft_mul`,
     memories: run('map_ram:map_ffram'),
     gates: run('map_ffram:map_luts'),
-    luts: `abc -dress -lut 4; clean; ${run('map_cells:check')}`,
+    luts: `abc -dress -lut 4; clean; ${KEEP_NAMES}; ${run('map_cells:check')}`,
   };
 }
 
@@ -58,7 +60,7 @@ function xilinx({ top }: ScriptInput): Recipe {
     memories: run('map_memory:map_ffram'),
     gates: run('map_ffram:map_ffs') + '; dfflegalize -cell $_DFFE_?P?P_ 01 -cell $_SDFFE_?P?P_ 01 -cell $_DLATCH_?P?_ 01',
     luts: [
-      `opt_expr -mux_undef -noclkinv; abc -dress -luts ${process.env.LUTS ?? '2:2,3,6:5'} ${process.env.ABCX ?? ''}; clean`,
+      `opt_expr -mux_undef -noclkinv; abc -dress -lut 6; clean; ${KEEP_NAMES}`,
       'techmap -map +/xilinx/ff_map.v; xilinx_srl -fixed -minlen 3',
       'techmap -map +/xilinx/lut_map.v -map +/xilinx/cells_map.v -D LUT_WIDTH=6',
       'xilinx_dffopt; opt_lut_ins -tech xilinx; clean',
@@ -84,7 +86,7 @@ export function synthesisScript(target: Target, input: ScriptInput): Step[] {
     ['mapping to LUTs', luts],
     [
       'writing the netlist',
-      `blackbox =A:whitebox; hierarchy -purge_lib -top ${top}; setattr -unset src -unset hdlname; write_json ${NETLIST_FILE}`,
+      `blackbox =A:whitebox; hierarchy -purge_lib -top ${top}; setattr -unset src -unset hdlname -unset keep; write_json ${NETLIST_FILE}`,
     ],
   ];
 }

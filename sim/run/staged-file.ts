@@ -44,8 +44,12 @@ export class StagedFile {
     unfinished.add(this);
   }
 
-  write(text: string): void {
-    this.buffered += text;
+  write(data: string | Uint8Array): void {
+    if (typeof data !== 'string') {
+      this.flush();
+      return this.attempt(() => writeFileSync(this.descriptor!, data));
+    }
+    this.buffered += data;
     if (this.buffered.length >= FLUSH_CHARACTERS) this.flush();
   }
 

@@ -59,7 +59,7 @@ test.each([
   ['sim rs4 --engine verilater', 'Did you mean verilator?'],
   ['cosim rs4 --against direct', 'not one of the engines wasm, icarus, verilator'],
   ['sim rs4 --stimulus a.csv --program route', 'cannot be used with'],
-  ['sim nanotrap-fifo --program route', 'choose core or reuse-unit'],
+  ['sim nanotrap-fifo --program route', 'choose core, soc or reuse-unit'],
   ['sim nanotrap-fifo --set stage=2', 'Did you mean stages?'],
   ['sim nanotrap-fifo --set stages', 'Write --set name=value'],
   ['sim nanotrap-fifo --set stages=two', "stages needs a number, not 'two'"],
