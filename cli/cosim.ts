@@ -31,7 +31,9 @@ export function addCosimCommand(program: Command): void {
     .addOption(engineOption('--engine', MODEL_ENGINES))
     .option('--verilog <folder>', 'check the files in this folder instead of fresh ones')
     .addOption(
-      new Option('--netlist <family>', 'check the synthesized netlist instead of the Verilog').choices(TARGETS).conflicts('verilog'),
+      new Option('--netlist <family>', 'check the synthesized netlist instead of the Verilog')
+        .choices(TARGETS)
+        .conflicts('verilog'),
     )
     .addOption(yosysOption())
     .action((name: string, flags: CosimFlags) => Outcome.of(flags, (outcome) => cosim(name, flags, outcome)));

@@ -38,7 +38,10 @@ export function designCommand(program: Command, name: string, description: strin
 
 export function addParameterFlags(command: Command): Command {
   return command
-    .option('--core <name>', `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE}; small for soc)`)
+    .option(
+      '--core <name>',
+      `a configuration of the core: ${CORE_NAMES.join(', ')} (default: ${DEFAULT_CORE}; small for soc)`,
+    )
     .option('--with <mechanisms>', `mechanisms to add to the core: ${Object.keys(MECHANISMS).join(', ')}`, commaList)
     .option('--set <path=value>', 'set a parameter; may be repeated', (each, all: string[] = []) => [...all, each]);
 }

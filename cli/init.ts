@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { Outcome } from './output.js';
 
-const quoted = (path: string): string => (/^[\w./][\w./-]*$/.test(path) ? path : `'${resolve(path).replaceAll("'", "'\\''")}'`);
+const quoted = (path: string): string =>
+  /^[\w./][\w./-]*$/.test(path) ? path : `'${resolve(path).replaceAll("'", "'\\''")}'`;
 
 export function addInitCommand(program: Command): void {
   program

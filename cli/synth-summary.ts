@@ -32,7 +32,13 @@ function areaLines(area: Area, target: Target): string[] {
 
 function moduleLines(modules: readonly ModuleArea[], isExact: boolean): string[] {
   if (modules.length < 2) return [];
-  const titles = { luts: 'LUTs', ramLuts: 'as RAM', flipFlops: 'Flip-flops', blockRams: 'Block RAMs', multipliers: 'Multipliers' };
+  const titles = {
+    luts: 'LUTs',
+    ramLuts: 'as RAM',
+    flipFlops: 'Flip-flops',
+    blockRams: 'Block RAMs',
+    multipliers: 'Multipliers',
+  };
   const columns = (Object.entries(titles) as [keyof Area, string][])
     .filter(([key]) => modules.some((each) => each[key] > 0))
     .map(([key, title]) => ({ key, title: title.padStart(7) }));
@@ -53,7 +59,9 @@ function memoryLines(memories: readonly PlacedMemory[]): string[] {
   const fallen = memories.filter((each) => each.in === 'flip-flops');
   return [
     `Memories: ${counts.join(', ')}${fallen.length > 0 ? '. In flip-flops:' : ''}`,
-    ...firstOf(fallen.map((each) => [each.memory, `${number(each.words)} x ${count(each.width, 'bit')}`, formatSite(each)])),
+    ...firstOf(
+      fallen.map((each) => [each.memory, `${number(each.words)} x ${count(each.width, 'bit')}`, formatSite(each)]),
+    ),
   ];
 }
 

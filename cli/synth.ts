@@ -124,7 +124,9 @@ async function synth(name: string, flags: SynthFlags, outcome: Outcome): Promise
   }
   if (folder === undefined) return lines;
   const project =
-    target === 'ice40' ? fpga.routedProject(subject, json, routed) : fpga.scriptedProject(target, subject, json, placement);
+    target === 'ice40'
+      ? fpga.routedProject(subject, json, routed)
+      : fpga.scriptedProject(target, subject, json, placement);
   return [...lines, write(subject, project, folder, flags, outcome)];
 }
 

@@ -37,7 +37,14 @@ async function coreProgram(nameOrPath: string): Promise<AnyTraffic> {
 
 const BUILT_INS = new Map<string, BuiltIn>([
   ['core', { folder: 'core', description: 'An out-of-order RV32IM processor', onProgram: coreProgram }],
-  ['soc', { folder: 'soc', description: 'The core with a program in block RAM, for a board', onProgram: () => trafficOf('soc') }],
+  [
+    'soc',
+    {
+      folder: 'soc',
+      description: 'The core with a program in block RAM, for a board',
+      onProgram: () => trafficOf('soc'),
+    },
+  ],
   ['nanotrap-fifo', { folder: 'assist', description: 'Turns hardware events into nanothreads' }],
   ['banked-registers', { folder: 'assist', description: 'A register file with shared and private banks' }],
   ['memo-table-g', { folder: 'reuse', description: 'The table of single instructions and their results' }],
@@ -93,7 +100,9 @@ async function presetOf(design: string, options: DesignOptions): Promise<CorePar
   if (design === 'soc') return (await import('./fpga/soc.js')).socParams(options);
   if (core === undefined && mechanisms === undefined) return undefined;
   const flag = core === undefined ? '--with' : '--core';
-  throw new Refusal(`${flag} is for the design core or soc, not for ${design}`, { cure: 'Use --set for its parameters.' });
+  throw new Refusal(`${flag} is for the design core or soc, not for ${design}`, {
+    cure: 'Use --set for its parameters.',
+  });
 }
 
 export async function openDesign(design: string, options: DesignOptions = {}): Promise<OpenDesign> {

@@ -34,7 +34,9 @@ function readManifest(path: string): Manifest {
   try {
     return Object(JSON.parse(text)) as Manifest;
   } catch (error) {
-    throw new Refusal(`${path} is not JSON: ${(error as Error).message}`, { cure: 'Mend it, or choose another folder.' });
+    throw new Refusal(`${path} is not JSON: ${(error as Error).message}`, {
+      cure: 'Mend it, or choose another folder.',
+    });
   }
 }
 
@@ -45,7 +47,12 @@ function packed(): Buffer {
   try {
     // On Windows npm needs a shell, so no path is on its command line.
     const env = { ...process.env, npm_config_pack_destination: folder };
-    const npm = spawnSync('npm pack --offline --loglevel error', { cwd: packagePath(), env, shell: true, encoding: 'utf8' });
+    const npm = spawnSync('npm pack --offline --loglevel error', {
+      cwd: packagePath(),
+      env,
+      shell: true,
+      encoding: 'utf8',
+    });
     const [archive] = readdirSync(folder);
     if (npm.status === 0 && archive) return readFileSync(join(folder, archive));
     throw new Refusal(`npm cannot pack Nanotrace: ${npm.error?.message ?? npm.stderr.trim()}`, {
@@ -96,7 +103,9 @@ export function writeStarter(folder: string): Starter {
   const kept = [...SETTINGS, ...(archive ? [archive] : [])].filter(exists);
   const names = [...SOURCES, ...SETTINGS].filter((name) => !kept.includes(name));
   // npm leaves a file named .gitignore out of a package.
-  const files = new Map<string, string | Buffer>(names.map((name) => [name, render(`init/${name.replace(/^\./, '')}`, view)]));
+  const files = new Map<string, string | Buffer>(
+    names.map((name) => [name, render(`init/${name.replace(/^\./, '')}`, view)]),
+  );
   if (archive && !kept.includes(archive)) files.set(archive, packed());
   create(folder, files);
 
@@ -106,7 +115,11 @@ export function writeStarter(folder: string): Starter {
 }
 
 function packageName(folder: string): string {
-  const words = basename(resolve(folder)).normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().match(/[a-z\d]+/g);
+  const words = basename(resolve(folder))
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .match(/[a-z\d]+/g);
   const name = words?.join('-').slice(0, 100) ?? '';
   // npm installs no package into one of the same name.
   return ['', 'nanotrace', 'typescript', 'vitest'].includes(name) ? 'hardware' : name;

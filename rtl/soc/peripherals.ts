@@ -96,7 +96,8 @@ export class Peripherals extends Module<PeripheralsParams> {
       tag,
       fault: !isLine && device === Device.None,
       isLine,
-      word: device === Device.Console ? this.console.loaded.value : device === Device.Clint ? this.clint.loaded.value : 0,
+      word:
+        device === Device.Console ? this.console.loaded.value : device === Device.Clint ? this.clint.loaded.value : 0,
     };
     if (!this.exit.value.asked) this.noteExit();
   }

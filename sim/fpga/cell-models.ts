@@ -32,6 +32,9 @@ export async function netlistVerilog(verilog: Verilog, json: string, flow: Flow)
     `write_verilog -noattr ${product}`,
   ];
   const files = [{ name: NETLIST_FILE, text: JSON.stringify({ modules: { [top]: module } }) }];
-  const text = await yosys.run({ steps: [['adding the models of the cells', commands.join('; ')]], files, product }, onProgress);
+  const text = await yosys.run(
+    { steps: [['adding the models of the cells', commands.join('; ')]], files, product },
+    onProgress,
+  );
   return { ...verilog, files: [{ name: product, text }], registers: [] };
 }

@@ -65,7 +65,8 @@ function parseAssignment(words: string[], site: Site): Assignment & { isQuiet: b
     else if (!word.startsWith('-')) names.push(word);
     else if (values?.includes(words[0])) options.push(word, words.shift()!);
     else if (values) throw new Refusal(`${word} needs one of ${values.join(', ')}`, { site });
-    else throw new Refusal(`set_io has no option ${word}`, { site, cure: suggest(word, [QUIET[0], ...OPTIONS.keys()]) });
+    else
+      throw new Refusal(`set_io has no option ${word}`, { site, cure: suggest(word, [QUIET[0], ...OPTIONS.keys()]) });
   }
   if (names.length !== 2) throw new Refusal('set_io needs a port and a pin, and nothing else', { site, cure: FORM });
   return { port: names[0], pin: names[1].toUpperCase(), options, site, isQuiet };
@@ -105,7 +106,8 @@ function checkPcf(path: string, text: string, ports: readonly Port[]): PinFile {
     if (port === undefined) strays.push(line);
     const earlier = port && assignments.find((each) => each.port === port || each.pin === line.pin);
     if (earlier) {
-      const clash = earlier.port === port ? `${port} has the pin ${earlier.pin}` : `pin ${line.pin} is ${earlier.port}'s`;
+      const clash =
+        earlier.port === port ? `${port} has the pin ${earlier.pin}` : `pin ${line.pin} is ${earlier.port}'s`;
       throw new Refusal(`${clash} already, from line ${earlier.site.line}`, { site: line.site });
     }
     if (port) assignments.push({ ...line, port });
@@ -119,7 +121,9 @@ function checkPcf(path: string, text: string, ports: readonly Port[]): PinFile {
     const total = missing.length + assignments.length;
     throw new Refusal(`${path} gives no pin to ${missing.length} of the design's ${total}: ${listSome(missing)}`, {
       site: slip?.site,
-      cure: slip ? `There is no port ${slip.port}. ${slip.hint}` : `Add a line for each, as in: set_io ${missing[0]} PIN`,
+      cure: slip
+        ? `There is no port ${slip.port}. ${slip.hint}`
+        : `Add a line for each, as in: set_io ${missing[0]} PIN`,
     });
   }
   const loud = strays.filter(({ isQuiet }) => !isQuiet);

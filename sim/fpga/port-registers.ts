@@ -7,7 +7,8 @@ export function withPortRegisters(module: JsonModule): JsonModule {
   const cells = { ...module.cells };
   const netnames = { ...module.netnames };
   const read = new Set<JsonBit>();
-  for (const { connections } of Object.values(cells)) for (const bit of Object.values(connections).flat()) read.add(bit);
+  for (const { connections } of Object.values(cells))
+    for (const bit of Object.values(connections).flat()) read.add(bit);
   const bitsOf = (direction: string): number[] => {
     const bits = Object.values(ports).flatMap((port) => (port.direction === direction ? port.bits : []));
     return [...new Set(bits.filter((bit) => typeof bit === 'number'))];

@@ -17,7 +17,11 @@ export interface Project {
 }
 
 function netlistFile(top: string, json: string): Companion {
-  return { name: `${top}.netlist.json`, data: json, isOurs: (old) => old.subarray(0, 100).includes('"creator": "Yosys') };
+  return {
+    name: `${top}.netlist.json`,
+    data: json,
+    isOurs: (old) => old.subarray(0, 100).includes('"creator": "Yosys'),
+  };
 }
 
 export function routedProject({ top }: Subject, json: string, routed: Routed | undefined): Project {

@@ -80,7 +80,12 @@ function failure(log: string, how: string, { part, pins }: Placement): Refusal {
 }
 
 /** Gives its log. */
-async function nextpnr(workspace: Workspace, module: JsonModule, placement: Placement, args: string[]): Promise<string> {
+async function nextpnr(
+  workspace: Workspace,
+  module: JsonModule,
+  placement: Placement,
+  args: string[],
+): Promise<string> {
   const { part, pins } = placement;
   workspace.write(FILES.netlist, JSON.stringify({ modules: { top: module } }));
   workspace.write(FILES.log, '');

@@ -58,7 +58,8 @@ function xilinx({ top }: ScriptInput): Recipe {
     library: 'read_verilog -lib +/xilinx/cells_sim.v',
     arithmetic: `${run('map_dsp:coarse')}; techmap -map +/cmp2lut.v -map +/cmp2lcu.v -D LUT_WIDTH=6`,
     memories: run('map_memory:map_ffram'),
-    gates: run('map_ffram:map_ffs') + '; dfflegalize -cell $_DFFE_?P?P_ 01 -cell $_SDFFE_?P?P_ 01 -cell $_DLATCH_?P?_ 01',
+    gates:
+      run('map_ffram:map_ffs') + '; dfflegalize -cell $_DFFE_?P?P_ 01 -cell $_SDFFE_?P?P_ 01 -cell $_DLATCH_?P?_ 01',
     luts: [
       `opt_expr -mux_undef -noclkinv; abc -dress -lut 6; clean; ${KEEP_NAMES}`,
       'techmap -map +/xilinx/ff_map.v; xilinx_srl -fixed -minlen 3',

@@ -48,7 +48,11 @@ export function figuresOfWhole(subject: Subject, json: string): Figures {
 }
 
 /** Modules get neutral names, since a variant is named after what else is in the design. */
-async function mapAlone({ bare, children }: Instance, { target, yosys }: Flow, onStart: () => void): Promise<JsonModule> {
+async function mapAlone(
+  { bare, children }: Instance,
+  { target, yosys }: Flow,
+  onStart: () => void,
+): Promise<JsonModule> {
   const top = 'nanotrace_module';
   const renamed = (text: string, name: string): string => text.replace(/^module \w+/m, `module ${name}`);
   const stubs = [...children].map(([name, child]) => {

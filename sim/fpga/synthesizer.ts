@@ -20,7 +20,8 @@ export interface YosysJob {
 }
 
 const STEP_MARK = 'nanotrace-step-';
-const NATIVE_CURE = 'Give --yosys the path of a Yosys of version 0.55 or later, or leave it out to use the one from npm.';
+const NATIVE_CURE =
+  'Give --yosys the path of a Yosys of version 0.55 or later, or leave it out to use the one from npm.';
 const OLDEST_MINOR = 55;
 
 export class Synthesizer {

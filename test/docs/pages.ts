@@ -40,14 +40,23 @@ export function commandsIn({ text }: Block): string[] {
 
 export function linksIn(text: string): string[] {
   const prose = text.replace(FENCE, '').replace(/`[^`\n]*`/g, '');
-  const links = [...prose.matchAll(/\]\(([^)\s]+)[^)]*\)|\b(?:src|href)="([^"]+)"/g)].map((match) => match[1] ?? match[2]);
+  const links = [...prose.matchAll(/\]\(([^)\s]+)[^)]*\)|\b(?:src|href)="([^"]+)"/g)].map(
+    (match) => match[1] ?? match[2],
+  );
   return links.filter((link) => !/^\w+:/.test(link));
 }
 
 /** As GitHub makes them from the headings. */
 export function anchorsIn(text: string): string[] {
-  const headings = [...text.replace(FENCE, '').matchAll(/^#+ (.*)/gm)].map(([, heading]) => heading.replace(/\]\(.*?\)/g, ''));
-  const slugs = headings.map((heading) => heading.toLowerCase().replace(/[^\p{L}\p{N} _-]/gu, '').replaceAll(' ', '-'));
+  const headings = [...text.replace(FENCE, '').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading.replace(/\]\(.*?\)/g, ''),
+  );
+  const slugs = headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
   return slugs.map((slug, i) => {
     const earlier = slugs.slice(0, i).filter((each) => each === slug).length;
     return earlier > 0 ? `${slug}-${earlier}` : slug;

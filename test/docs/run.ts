@@ -16,7 +16,19 @@ import { sh } from '../package/shell.js';
 import { commandsIn, type Block } from './pages.js';
 
 const SAMPLES = ['examples', 'workloads', 'studies'];
-const CODE = ['package.json', 'tsconfig.json', 'bin', 'scripts', 'dist', 'rtl', 'gen', 'sim', 'cli', 'bench', 'templates'];
+const CODE = [
+  'package.json',
+  'tsconfig.json',
+  'bin',
+  'scripts',
+  'dist',
+  'rtl',
+  'gen',
+  'sim',
+  'cli',
+  'bench',
+  'templates',
+];
 
 /** The folder serves both as a checkout and as a project that has the package. */
 function furnish(editsCode: boolean) {
@@ -38,7 +50,11 @@ function applyDiff({ text }: Block) {
   for (const part of text.split(/^--- /m).slice(1)) {
     const [file, ...rest] = part.split('\n');
     for (const hunk of rest.join('\n').trimEnd().split('\n\n')) {
-      const without = (sign: string) => hunk.split('\n').flatMap((line) => (line[0] === sign ? [] : `\n${line.slice(1)}`)).join('');
+      const without = (sign: string) =>
+        hunk
+          .split('\n')
+          .flatMap((line) => (line[0] === sign ? [] : `\n${line.slice(1)}`))
+          .join('');
       const pieces = readFileSync(file, 'utf8').split(without('+'));
       expect(pieces.length - 1, `times that ${file} has${without('+')}\n`).toBe(1);
       write(file, pieces.join(without('-')));
@@ -77,7 +93,11 @@ export async function follow(blocks: readonly Block[], isQuick: boolean) {
       printed = runs ? '' : undefined;
       const lines = runs ? commandsIn(block) : [];
       for (const [i, line] of lines.entries()) {
-        printed += await runCommand(line, i === lines.length - 1 ? Number(marks.status ?? 0) : 0, isQuick && !editsCode);
+        printed += await runCommand(
+          line,
+          i === lines.length - 1 ? Number(marks.status ?? 0) : 0,
+          isQuick && !editsCode,
+        );
       }
     } else if (language === 'ts' && runs) {
       // A page imports the checkout's own files from its place in docs/.

@@ -13,7 +13,9 @@ test('the packed command runs a workload, starts a project and co-simulates it, 
   const home = resolve('Mes données (2)');
   const modules = join(home, 'node_modules');
   mkdirSync(join(modules, 'nanotrace'), { recursive: true });
-  sh(packagePath(), 'npm pack --offline --ignore-scripts --loglevel error --pack-destination "$TO"', { env: { TO: home } });
+  sh(packagePath(), 'npm pack --offline --ignore-scripts --loglevel error --pack-destination "$TO"', {
+    env: { TO: home },
+  });
   sh(home, 'tar -xzf nanotrace-*.tgz -C node_modules/nanotrace --strip-components 1');
   const manifest = JSON.parse(readFileSync(join(modules, 'nanotrace', 'package.json'), 'utf8'));
   for (const name of Object.keys(manifest.dependencies)) {

@@ -59,7 +59,9 @@ test('from its archive, every command and engine works where all the paths are a
   }
   run(`npx nanotrace emit ${design} -o "öut put/v é"`);
   for (const engine of ['wasm', 'icarus', 'verilator']) {
-    expect(run(`npx nanotrace cosim ${design} ${stimulus} --verilog "öut put/v é" --against ${engine}`)).toContain('agree on 50');
+    expect(run(`npx nanotrace cosim ${design} ${stimulus} --verilog "öut put/v é" --against ${engine}`)).toContain(
+      'agree on 50',
+    );
   }
   expect(run('npx nanotrace run route --core small --check --pipeline "öut put/é.html"')).toContain('é.html shows the');
 
@@ -73,9 +75,17 @@ test('from git, it starts a project that installs and passes its own tests', () 
   const [home, repository] = [folder('home'), folder('nanotrace.git')];
   const env = { FROM: packagePath(), TO: repository, NANOTRACE_CACHE: folder('cache') };
   // The files as they are now, whether or not they are committed.
-  sh(repository, `git -C "$FROM" ls-files -z --cached --others --exclude-standard | tar -C "$FROM" --null -T - -c --ignore-failed-read | tar -x
-    git init -q; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm test`, { env });
-  sh(home, `echo {} > package.json; ${INSTALL} "git+file://$TO"; test -f node_modules/nanotrace/dist/types/sim/index.d.ts`, { env });
+  sh(
+    repository,
+    `git -C "$FROM" ls-files -z --cached --others --exclude-standard | tar -C "$FROM" --null -T - -c --ignore-failed-read | tar -x
+    git init -q; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm test`,
+    { env },
+  );
+  sh(
+    home,
+    `echo {} > package.json; ${INSTALL} "git+file://$TO"; test -f node_modules/nanotrace/dist/types/sim/index.d.ts`,
+    { env },
+  );
   expect(sh(home, 'npx nanotrace run route --core small', { env })).toContain('exit status 0');
   sh(home, 'npx nanotrace init ../starter; cd ..; rm -rf home nanotrace.git', { env });
 

@@ -170,7 +170,8 @@ describe('the memory table', () => {
   });
 
   test('tells apart words that share an entry', async () => {
-    const afterStoreTo = (offset: number) => served([STORE.sw(COUNT, A0, offset), drained, LOAD.lw(A1, A0, 0), drained]);
+    const afterStoreTo = (offset: number) =>
+      served([STORE.sw(COUNT, A0, offset), drained, LOAD.lw(A1, A0, 0), drained]);
     expect(await afterStoreTo(4 * 63)).toBeGreaterThanOrEqual(TURNS - 2);
     expect(await afterStoreTo(4 * 64)).toBe(0);
   });
