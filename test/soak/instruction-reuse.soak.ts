@@ -1,4 +1,4 @@
-// `npm run study -- --check` checks the workloads with the standard tables; this covers the rest.
+// `nanotrace sweep instruction-reuse` checks the workloads with the standard tables; this covers the rest.
 import { describe, expect, test } from 'vitest';
 import { SCHEMES } from '../../rtl/reuse/instructions/options.js';
 import { coreParams } from '../../sim/core/configurations.js';

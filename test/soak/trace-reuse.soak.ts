@@ -1,4 +1,4 @@
-// `npm run study -- --check` checks the workloads with the standard tables; this covers the rest.
+// `nanotrace sweep trace-reuse` checks the workloads with the standard tables; this covers the rest.
 import { describe, expect, test } from 'vitest';
 import { listWorkloads, loadProgram } from '../../sim/riscv/index.js';
 import { openCore, runOnCore } from '../../sim/index.js';

@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { UartReceiver } from '../../sim/fpga/uart-receiver.js';
+import { inScratchFolder, json, refusal, write } from '../cli/harness.js';
+import { needs } from '../support/tools.js';
+
+inScratchFolder();
+
+const FAST_LINE = ['--set', 'clockHz=1000000', '--set', 'baud=250000'];
+
+/** It sleeps until the timer's interrupt is pending, so it ends only if that works. */
+const NAP = `
+#include <stdint.h>
+#include <stdio.h>
+
+#define TIME ((volatile uint32_t *)0x200bff8)
+#define ALARM ((volatile uint32_t *)0x2004000)
+
+int main(void) {
+  uint32_t due = TIME[0] + 2000;
+  ALARM[0] = due;
+  __asm__ volatile("csrs mie, %0; wfi" ::"r"(0x80));
+  puts(TIME[0] >= due ? "woke on time, café" : "woke early");
+  return 3;
+}
+`;
+
+test("under Verilator, a program's output is decoded from the pin", async (context) => {
+  needs(context, 'riscv64-unknown-elf-gcc');
+  needs(context, 'verilator');
+  const result = await json('sim', 'soc', '--program', write('nap.c', NAP), '--engine', 'verilator', ...FAST_LINE);
+  expect(result).toMatchObject({ status: 0, report: { program: 'failed', stdout: 'woke on time, café\n' } });
+});
+
+test('a workload prints what it prints on the bench', async () => {
+  const { stdout } = await json('run', 'game', '--engine', 'iss');
+  expect(stdout).not.toBe('');
+  expect((await json('sim', 'soc', '--program', 'game')).report).toEqual({ program: 'passed', stdout });
+});
+
+test.each([
+  [['--program', 'chase'], 'Add --set ramBytes='],
+  [['--set', 'clockHz=200000'], 'cannot make 115200 baud'],
+])('%j is refused', async (flags, message) => {
+  expect(await refusal('emit', 'soc', '-o', '.', ...flags)).toContain(message);
+});
+
+test('the receiver notices a line that is too slow', () => {
+  const receiver = new UartReceiver(4);
+  expect(() => Array.from({ length: 50 }, () => receiver.sample(false))).toThrow('no stop bit');
+});
