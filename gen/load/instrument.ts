@@ -1,10 +1,12 @@
 // Turns a source file into JavaScript that behaves the same and also tags its functions; see reflect.ts.
 import { SourceMap, type SourceMapPayload } from 'node:module';
+import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ts } from 'ts-morph';
 import type { Site } from '../../rtl/hdl/errors.js';
 import { privateKey } from './reflect.js';
-import { siteAt } from './source.js';
+import { isInPackage, siteAt } from './source.js';
+import { transpile, transpileOnce } from './transpile.js';
 
 /** The name by which instrumented code knows its `Tagger`. */
 export const TAGGER = '$nanotrace';
@@ -115,21 +117,22 @@ function positionBefore(edits: readonly Edit[], source: ts.SourceFile, line: num
 
 const cache = new WeakMap<ts.SourceFile, Instrumented>();
 
-export function instrument(source: ts.SourceFile): Instrumented {
+export function instrument(
+  source: ts.SourceFile,
+  isCached = isInPackage(resolve(source.fileName), 'rtl'),
+): Instrumented {
   const known = cache.get(source);
   if (known) return known;
   const nodes: ts.Node[] = [];
   const edits = editsFor(source, nodes);
-  const { outputText, sourceMapText } = ts.transpileModule(applied(source.text, edits), {
-    fileName: 'design.ts',
-    compilerOptions: { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS, sourceMap: true },
-  });
-  const payload = { ...JSON.parse(sourceMapText!), sources: [pathToFileURL(source.fileName).href] } as SourceMapPayload;
+  const text = applied(source.text, edits);
+  const { code, map: mapText } = isCached ? transpileOnce(text, source.fileName) : transpile(text);
+  const payload = { ...JSON.parse(mapText), sources: [pathToFileURL(source.fileName).href] } as SourceMapPayload;
   // The inline map is what makes a debugger's breakpoints bind.
   const inline = `data:application/json;base64,${Buffer.from(JSON.stringify(payload)).toString('base64')}`;
   let map: SourceMap | undefined;
   const result: Instrumented = {
-    code: outputText.replace(/design\.js\.map\s*$/, inline),
+    code: code.replace(/design\.js\.map\s*$/, inline),
     nodes,
     locate(line, column) {
       const entry = (map ??= new SourceMap(payload)).findEntry(line - 1, column - 1);

@@ -7,7 +7,7 @@ import { CODE_ROOT } from '../../gen/paths.js';
 import { elaborate } from '../../rtl/hdl/elaborate.js';
 import { restartPartCount } from '../../rtl/hdl/limits.js';
 import type { Module, ModuleClass } from '../../rtl/hdl/module.js';
-import { readEntry, writeEntry } from './cache-folder.js';
+import { readEntry, writeEntry } from '../../gen/cache-folder.js';
 import { adoptProgram, designOf, programOf } from './programs.js';
 import { areCurrent, evaluate, kitDigest, type Sources } from './sources.js';
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { ts } from 'ts-morph';
 import { TAGGER, instrument } from '../../gen/load/instrument.js';
 import { ENTRIES, isInPackage, parse, readText, resolveImport } from '../../gen/load/source.js';
-import { digest } from './cache-folder.js';
+import { digest } from '../../gen/cache-folder.js';
 import { rivalsOf, type Import, type Source, type Sources } from './sources.js';
 
 /** The globals through which code can learn what no source file says. */
@@ -58,7 +58,7 @@ export function gather(entry: string): Sources | undefined {
     if (file.endsWith('.json')) return Boolean(files.set(file, { ...known, code: readText(file) }));
     const source = parse(file);
     if (looksOutside(source) || source.referencedFiles.length > 0) return false;
-    files.set(file, { ...known, code: source.isDeclarationFile ? '' : instrument(source).code });
+    files.set(file, { ...known, code: source.isDeclarationFile ? '' : instrument(source, true).code });
     // Imports of types count too, since an edit to one can turn the design into a type error.
     return ts.preProcessFile(source.text).importedFiles.every(({ fileName: specifier }) => {
       const to = resolveImport(specifier, file);

@@ -7,7 +7,7 @@ import { compileFunction } from 'node:vm';
 import { registerScript } from '../../gen/diagnostics.js';
 import { CODE_ROOT, packagePath } from '../../gen/paths.js';
 import * as language from '../../rtl/hdl/index.js';
-import { digest } from './cache-folder.js';
+import { digest } from '../../gen/cache-folder.js';
 
 /** An import is of another source file, of the language, or of types that have no value. */
 export type Import = { readonly file: string; readonly rivals: string } | 'language' | 'types';

@@ -1,7 +1,7 @@
 // Places and routes an iCE40 netlist with nextpnr, and packs a bitstream with IceStorm.
 import { readFileSync } from 'node:fs';
 import { Refusal } from '../../rtl/hdl/errors.js';
-import { digest, readEntry, writeEntry } from '../compiled/cache-folder.js';
+import { digest, readEntry, writeEntry } from '../../gen/cache-folder.js';
 import { Workspace, type Ending } from '../verilog/native/workspace.js';
 import type { JsonModule, JsonNetlist } from './netlist.js';
 import { tooBig, type Part, type Usage } from './parts.js';

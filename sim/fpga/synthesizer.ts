@@ -5,7 +5,7 @@ import { deflateSync, inflateSync } from 'node:zlib';
 import { packagePath } from '../../gen/paths.js';
 import type { VerilogFile } from '../../gen/verilog/manifest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
-import { digest, readEntry, writeEntry } from '../compiled/cache-folder.js';
+import { digest, readEntry, writeEntry } from '../../gen/cache-folder.js';
 import { Workspace } from '../verilog/native/workspace.js';
 import { runYosys } from '../verilog/yosys.js';
 import type { Step } from './script.js';

@@ -17,7 +17,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { packagePath } from '../../gen/paths.js';
-import { readEntry, writeEntry } from '../../sim/compiled/cache-folder.js';
+import { readEntry, writeEntry } from '../../gen/cache-folder.js';
 import { TestBench, compiled, openDesign, simulate } from '../../sim/index.js';
 
 const kit = vi.hoisted(() => ({ suffix: '' }));
@@ -30,6 +30,8 @@ let folder: string;
 const at = (...steps: string[]) => join(folder, ...steps);
 const write = (name: string, text: string) => writeFileSync(at(name), text);
 const entries = () => readdirSync(at('cache')).map((name) => at('cache', name));
+/** The other entries are transpiled files. */
+const programs = () => entries().filter((file) => readFileSync(file).includes('exportName'));
 
 const DESIGN = `import { Module, input, output, uint } from 'nanotrace';
 import { STEP } from './step.js';
@@ -93,7 +95,7 @@ test('an edit to any imported file is noticed, though its size and time stay', a
     [22, 'miss'],
     [22, 'hit'],
   ]);
-  expect(entries()).toHaveLength(1);
+  expect(programs()).toHaveLength(1);
   edit('types.ts', 'number', 'string');
   await expect(run()).rejects.toThrow('type error');
   edit('types.ts', 'string', 'number');
@@ -141,7 +143,7 @@ test('a name that only looks like a global does not stop caching', async () => {
 
 test('an entry that is corrupt, or that others may write, is rebuilt', async () => {
   await run();
-  const [file] = entries();
+  const [file] = programs();
   const good = readFileSync(file);
   const flipped = Buffer.from(good.map((byte, i) => (i === good.length - 200 ? byte ^ 1 : byte)));
   const harms = [flipped, good.subarray(0, good.length >> 1), ''].map((bytes) => () => writeFileSync(file, bytes));
@@ -206,7 +208,7 @@ test('two processes fill the cache at once, and a hit gives the same without loa
   const sim = (...flags: string[]) =>
     promisify(execFile)(process.execPath, [...command, '--engine', 'compiled', ...flags]);
   const [first, second] = await Promise.all([sim('--random'), sim('--random')]);
-  expect(entries()).toHaveLength(1);
+  expect(programs()).toHaveLength(1);
   const hit = await sim('--random');
   expect(hit.stdout).toMatch(/sum +11\nts-morph: false/);
   expect(hit.stderr).toMatch(/adder.ts:8:\d+: warning: .* compares a signed 32-bit result/);

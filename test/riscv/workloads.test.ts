@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { packagePath } from '../../gen/paths.js';
 import { Random } from '../../sim/bench/random.js';
@@ -124,6 +124,9 @@ test('random instructions and traps give the same results on QEMU', (context) =>
 test('the committed ELF files are what their sources build', (context) => {
   needs(context, 'riscv64-unknown-elf-gcc');
   const built = spawnSync('node', [packagePath('scripts', 'build-workloads.js'), '--check'], { encoding: 'utf8' });
-  const expected = listWorkloads().map(({ name }) => `${name}: up to date\n`);
+  const elfs = readdirSync(packagePath('workloads'), { recursive: true, encoding: 'utf8' }).filter((name) =>
+    name.endsWith('.elf'),
+  );
+  const expected = elfs.map((file) => `${basename(file, '.elf')}: up to date\n`).sort();
   expect([built.stdout, built.stderr, built.status]).toEqual([expected.join(''), '', 0]);
 });

@@ -28,7 +28,7 @@ async function started(args: string[], points: number) {
   const child = spawn(process.execPath, [BIN, 'sweep', ...args]);
   let progress = '';
   await new Promise<void>((done, fail) => {
-    child.stderr.on('data', (text) => (progress += text).includes(`[${points}/`) && done());
+    child.stderr.on('data', (text) => new RegExp(`\\[ *${points}/`).test((progress += text)) && done());
     child.on('exit', () => fail(new Error(progress)));
   });
   return child;

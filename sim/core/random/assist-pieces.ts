@@ -45,6 +45,11 @@ const create: Piece = (code, context) => {
   code.emit(formI(OPCODE.custom0, 0, context.register(), X.t1, (1 << 5) | context.register()));
 };
 
+/** More at once than a small core has contexts. */
+const crowd: Piece = (code, context) => {
+  for (let left = context.random.between(2, 8); left > 0; left--) create(code, context);
+};
+
 const wait: Piece = (code) => code.emit(NWAIT);
 
 /** What must abort a nanothread, or keep it from ending. */
@@ -115,4 +120,4 @@ const misuse: Piece = (code, { random }) =>
     ? code.emit(random.pick([NRETT, NWAIT | 0x80, 0x0600_000b]))
     : code.csr(CSR_OP.write, X.zero, NANO_CSR.nstat, X.zero);
 
-export const MAIN_PIECES = [create, create, wait, prefetch, readCsr, misuse];
+export const MAIN_PIECES = [create, create, crowd, wait, prefetch, readCsr, misuse];

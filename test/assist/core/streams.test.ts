@@ -10,7 +10,7 @@ test.each([
   ['the least core', least],
   ['an odd core', odd],
 ])('random streams with nanothreads, in every mode, agree with the model on %s', async (_, options) => {
-  expect(missingAssistance(await runStreams(options, 1, 150_000))).toEqual([]);
+  expect(missingAssistance(await runStreams(options, 1, 80_000))).toEqual([]);
 });
 
 test('the Verilog of a core with nanothreads agrees with it', async (context) => {

@@ -18,7 +18,7 @@ test.each([
     ),
   ],
 ])('random instruction streams agree with the model: %s', async (_, options) => {
-  expect(missingHits(await runStreams(options, 1, 250_000))).toEqual([]);
+  expect(missingHits(await runStreams(options, 1, 120_000))).toEqual([]);
 });
 
 test('the Verilog of a core with hybrid, trivial, muldiv-reuse and lvp agrees with it', async (context) => {

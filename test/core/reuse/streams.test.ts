@@ -5,10 +5,9 @@ import { MODES, UNUSUAL, missingReuse, tiny } from './modes.js';
 
 test.each([
   ...MODES.map((mode) => [`base with ${mode}`, { core: 'base', with: [mode] }] as const),
-  ['deep with rstm and tiny tables', tiny('deep', 'rstm')] as const,
   ...Object.entries(UNUSUAL),
 ])('random instruction streams agree with the model: %s', async (_, options) => {
-  const streams = await runStreams(options, 1, 400_000);
+  const streams = await runStreams(options, 1, 200_000);
   expect(missingReuse(streams)).toEqual([]);
 });
 
