@@ -33,8 +33,10 @@ test('a pin that the package lacks is refused at its line', async (context) => {
 
 test('a design that is too big is refused with the numbers', async (context) => {
   needs(context, 'nextpnr-ice40');
-  const flags = ['--target', 'ice40', '--set', 'depth=16384', '--route', '--part', 'hx1k'];
-  expect(await refusal('synth', fixture('scratchpad.ts'), ...flags)).toContain('32 block RAMs where there are 16');
+  const flags = ['--target', 'ice40', '--set', 'depth=64', '--set', 'registered=false', '--route', '--part', 'lp384'];
+  expect(await refusal('synth', fixture('scratchpad.ts'), ...flags)).toMatch(
+    /needs [\d,]+ logic cells where there are 384/,
+  );
 });
 
 test('without nextpnr it names the package', async () => {

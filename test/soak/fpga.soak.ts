@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { TARGETS } from '../../sim/fpga/targets.js';
 import { inScratchFolder, json } from '../cli/harness.js';
 import { BLOCKS } from '../support/blocks.js';
+import { needs } from '../support/tools.js';
 
 inScratchFolder();
 
@@ -34,6 +35,14 @@ test.each([
   const { status, outputs } = await json('cosim', block, '--netlist', target);
   expect(status).toBe(0);
   expect(outputs.toggled / outputs.bits).toBeGreaterThan(0.8);
+});
+
+test("under Verilator, a workload's output is decoded from the soc's pin", async (context) => {
+  needs(context, 'verilator');
+  const { stdout } = await json('run', 'game', '--engine', 'iss');
+  expect(stdout).not.toBe('');
+  const { report } = await json('sim', 'soc', '--program', 'game', '--engine', 'verilator');
+  expect(report).toEqual({ program: 'passed', stdout });
 });
 
 test.each([

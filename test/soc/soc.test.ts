@@ -24,17 +24,10 @@ int main(void) {
 }
 `;
 
-test("under Verilator, a program's output is decoded from the pin", async (context) => {
+test("a program's output is decoded from the pin, after the timer has woken it", async (context) => {
   needs(context, 'riscv64-unknown-elf-gcc');
-  needs(context, 'verilator');
-  const result = await json('sim', 'soc', '--program', write('nap.c', NAP), '--engine', 'verilator', ...FAST_LINE);
+  const result = await json('sim', 'soc', '--program', write('nap.c', NAP), ...FAST_LINE);
   expect(result).toMatchObject({ status: 0, report: { program: 'failed', stdout: 'woke on time, café\n' } });
-});
-
-test('a workload prints what it prints on the bench', async () => {
-  const { stdout } = await json('run', 'game', '--engine', 'iss');
-  expect(stdout).not.toBe('');
-  expect((await json('sim', 'soc', '--program', 'game')).report).toEqual({ program: 'passed', stdout });
 });
 
 test.each([
