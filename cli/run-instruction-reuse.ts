@@ -24,9 +24,9 @@ function describeBuffer(figures: BufferFigures): string[][] {
   ]);
 }
 
-function describeMulDiv({ issued, trivial, reused, crowded, storageBits }: MulDivFigures): string[][] {
+function describeMulDiv({ operations, trivial, reused, crowded, storageBits }: MulDivFigures): string[][] {
   return section('Mul and div', [
-    `${number(issued)} issued: ${percent(trivial, issued)} trivial, ${percent(reused, issued)} reused, ${percent(crowded, issued)} known but kept off the bus`,
+    `${count(operations, 'operation')}: ${percent(trivial, operations)} trivial, ${percent(reused, operations)} reused, ${percent(crowded, operations)} known but kept off the bus`,
     ...(storageBits > 0 ? [`${number(storageBits)} bits`] : []),
   ]);
 }

@@ -51,7 +51,12 @@ export class Occasion {
 /** Those that are not inside another, in a fixed order. */
 export function outermost(given: Iterable<Occasion>): Occasion[] {
   const all = new Set(given);
-  const isInside = ({ parent }: Occasion): boolean => parent !== undefined && (all.has(parent) || isInside(parent));
+  const least = [...all].reduce((depth, each) => Math.min(depth, each.depth), Infinity);
+  // A loop, since occasions nest as deep as a chain of wires is long.
+  const isInside = ({ parent }: Occasion): boolean => {
+    while (parent && parent.depth >= least && !all.has(parent)) parent = parent.parent;
+    return parent !== undefined && all.has(parent);
+  };
   return [...all].filter((each) => !isInside(each)).sort((a, b) => a.id - b.id);
 }
 

@@ -67,7 +67,10 @@ function grouped(stores: readonly Store[]): Step[] {
   ];
 }
 
-/** In each run of assignments, the stores that only move a value go last, in an order in which they can be merged. */
+/**
+ * In each run of assignments, the stores that only move a value go last, in an order in which they can be merged.
+ * That is safe because no local is assigned after it is read, but for those that note a fault, which no move reads.
+ */
 export function withChoicesAsBranches(body: Steps): Steps {
   const steps: Step[] = [];
   const add = (step: Step): void => {

@@ -109,10 +109,10 @@ class IdealBuffer {
   }
 }
 
-export function idealReuse(program: Program, options: ReuseBufferOptions): IdealReuse {
+export function idealReuse(program: Program, options: ReuseBufferOptions, mostSteps = Infinity): IdealReuse {
   const hart = new Hart(new Platform(program));
   const buffer = new IdealBuffer(options);
-  while (!hart.exited) {
+  for (let steps = 0; !hart.exited && steps < mostSteps; steps++) {
     const step = hart.step();
     if (!step.trap) buffer.retire(step);
   }

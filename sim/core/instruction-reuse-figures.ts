@@ -24,9 +24,9 @@ export interface BufferFigures {
   readonly storageBits: number;
 }
 
-/** Of the multiplications and divisions that came to the unit. */
+/** With those that a reuse buffer found at dispatch. Those that trace reuse took are left out. */
 export interface MulDivFigures {
-  readonly issued: number;
+  readonly operations: number;
   readonly trivial: number;
   readonly reused: number;
   /** Products that were known, but were multiplied since the bus was taken. */
@@ -80,8 +80,11 @@ function mulDivFigures(core: Module<CoreParams>, stats: Stats): MulDivFigures {
   const [executed, trivial, reused, crowded] = ['executed', 'trivial', 'reused', 'crowded'].map(
     (name) => stats[`mulDivReuse.${name}`],
   );
-  const storageBits = storageOf(core, /^mulDivReuse\.table\./);
-  return { issued: executed + trivial + reused + crowded, trivial, reused, crowded, storageBits };
+  const [trivialEarly, reusedEarly] = ['mulDivTrivial', 'mulDivReused'].map(
+    (name) => stats[`reuseBuffer.notebook.${name}`] ?? 0,
+  );
+  const found = { trivial: trivial + trivialEarly, reused: reused + reusedEarly, crowded };
+  return { operations: executed + sumOf(found), ...found, storageBits: storageOf(core, /^mulDivReuse\.table\./) };
 }
 
 function predictionFigures(core: Module<CoreParams>, stats: Stats): PredictionFigures {

@@ -45,11 +45,14 @@ const traces = (mechanism: ReuseMechanism, description: string): Mechanism => ({
   }),
 });
 
-const buffer = (scheme: Scheme, description: string): Mechanism => ({
+const buffer = (name: Scheme, description: string): Mechanism => ({
   description,
   options: ({ width }, settings) => {
     const preset = presetIn(settings, 'reuseBuffer', 'the reuse buffer', BUFFER_PRESETS);
-    return { reuseBuffer: reuseBufferOptions(scheme, Number(settingIn(settings, 'width')) || width, preset) };
+    const scheme = (Object.keys(SCHEMES) as Scheme[]).find(
+      (each) => each === settingIn(settings, 'reuseBuffer.scheme'),
+    );
+    return { reuseBuffer: reuseBufferOptions(scheme ?? name, widthIn(settings, width), preset) };
   },
 });
 

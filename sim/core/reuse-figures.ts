@@ -127,10 +127,10 @@ function classOf(word: number): InstructionClass | undefined {
 }
 
 /** Each class's share of a program's instructions. It comes from the model, since a skipped instruction has no opcode. */
-export function classMix(program: Program): Record<InstructionClass, number> {
+export function classMix(program: Program, mostSteps = Infinity): Record<InstructionClass, number> {
   const hart = new Hart(new Platform(program));
   const counts = { alu: 0, branch: 0, memory: 0, upper: 0, mulDiv: 0 };
-  while (!hart.exited) {
+  for (let steps = 0; !hart.exited && steps < mostSteps; steps++) {
     const { instruction, trap } = hart.step();
     const name = trap ? undefined : classOf(instruction);
     if (name) counts[name]++;

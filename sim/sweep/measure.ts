@@ -16,12 +16,14 @@ import type { Failure, Figures, Measurement, Point } from './formats.js';
 function modelFigures(
   { reuse, reuseBuffer, assist, smt }: CoreParams,
   program: Program,
+  instructions: number,
 ): Pick<Figures, 'ideal' | 'mix'> {
   if (assist || smt) return {};
+  // A program that depends on its timing may never end on the model alone, or go wrong there.
+  const steps = 2 * instructions;
   try {
-    return { mix: reuse && classMix(program), ideal: reuseBuffer && idealReuse(program, reuseBuffer) };
+    return { mix: reuse && classMix(program, steps), ideal: reuseBuffer && idealReuse(program, reuseBuffer, steps) };
   } catch (error) {
-    // A program that depends on its timing may go wrong on the model alone.
     if (error instanceof SimulationError) return {};
     throw error;
   }
@@ -53,7 +55,7 @@ export async function measure(
     ...instructionReuseFigures(core, stats),
     assist: assistFigures(params, stats),
     smt: threadFigures(params, run),
-    ...(!failure && modelFigures(params, programs[0])),
+    ...(!failure && modelFigures(params, programs[0], instructions)),
   };
   return { status: failure ? 'limit' : 'done', cycles, instructions, programs: run.programs, stats, figures };
 }

@@ -112,12 +112,11 @@ const INSTRUCTIONS = {
     isChief: true,
     // Molina's measure, in which an access counts for its address and again for its value.
     of: ({ figures: { reuseBuffer, reuse }, stats, instructions }) => {
-      if (reuseBuffer) return percent(sumOf(reuseBuffer.reused), reuseBuffer.operations);
-      if (!reuse) return undefined;
-      const { single, inTraces, address } = reuse.reused;
-      const skipped = sumOf(reuse.skipped);
+      if (!reuse && !reuseBuffer) return undefined;
+      const { single = 0, inTraces = 0, address = 0 } = reuse?.reused ?? {};
+      const skipped = sumOf(reuse?.skipped ?? {});
       const operations = instructions + stats['commit.loads'] + stats['commit.stores'] + skipped;
-      return percent(single + inTraces + address + skipped, operations);
+      return percent(single + inTraces + address + skipped + sumOf(reuseBuffer?.reused ?? {}), operations);
     },
   },
   ideal: {
@@ -142,17 +141,17 @@ const INSTRUCTIONS = {
   },
   mulDiv: {
     title: 'Mul and div %',
-    of: ({ figures: { mulDiv }, instructions }) => mulDiv && percent(mulDiv.issued, instructions),
+    of: ({ figures: { mulDiv }, instructions }) => mulDiv && percent(mulDiv.operations, instructions),
   },
   trivial: {
     title: 'Of them trivial %',
     isChief: true,
-    of: ({ figures: { mulDiv }, params }) => params.trivial && percent(mulDiv!.trivial, mulDiv!.issued),
+    of: ({ figures: { mulDiv }, params }) => params.trivial && percent(mulDiv!.trivial, mulDiv!.operations),
   },
   mulDivReused: {
     title: 'Of them reused %',
     isChief: true,
-    of: ({ figures: { mulDiv }, params }) => params.mulDivReuse && percent(mulDiv!.reused, mulDiv!.issued),
+    of: ({ figures: { mulDiv }, params }) => params.mulDivReuse && percent(mulDiv!.reused, mulDiv!.operations),
   },
   critical: {
     title: 'Loads that miss %',

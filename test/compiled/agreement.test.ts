@@ -61,7 +61,7 @@ test('random logic agrees with direct in every wire, however it is cut into func
 test('a chain of wires may be longer than the stack is deep', async () => {
   const { top } = await openDesign(own('chain.ts'));
   const bench = new TestBench<any>(top, await compiled(top));
-  expect(bench.step({ enable: true, first: 5 })).toEqual({ last: 5 + LINKS });
+  expect(bench.step({ enables: [true, true, true, true], first: 5 })).toEqual({ last: 5 + LINKS });
 });
 
 test('a value that is not needed leaves no trace', async () => {

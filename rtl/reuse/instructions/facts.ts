@@ -41,6 +41,10 @@ export function operationOf({ unit, kind, funct3, alternate }: Decoded): number 
   return ((kind === AluKind.Branch ? Family.Branch : alternate ? Family.Alternate : Family.Plain) << 3) | funct3;
 }
 
+export function isMulDiv(operation: number): boolean {
+  return operation >> 3 === Family.MulDiv;
+}
+
 export function sameOperands(held: Omit<Fact, 'result'>, offered: Omit<Fact, 'result'>): boolean {
   return held.operation === offered.operation && held.a === offered.a && held.b === offered.b;
 }

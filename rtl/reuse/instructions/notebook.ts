@@ -5,7 +5,7 @@ import { Records, Word, type Computation } from '../../core/records.js';
 import { Module, bool, enumOf, input, memory, output, stat, struct, vec, type Output } from '../../hdl/index.js';
 import { indices } from '../../lib/masks.js';
 import { lessonShape, type Lesson } from './fact-table.js';
-import { Operation, Part, committedShape, indexShape } from './facts.js';
+import { Operation, Part, committedShape, indexShape, isMulDiv } from './facts.js';
 import { Answer, Finding, isHit } from './group-test.js';
 import { producerShape } from './value-table.js';
 
@@ -53,6 +53,9 @@ export class Notebook extends Module<CoreParams> {
   /** By `Finding`, for every instruction that was tested. */
   private readonly findings = indices(Finding.Trivial + 1).map(() => stat());
   private readonly chained = stat();
+  /** Multiplications and divisions that never came to their unit. */
+  private readonly mulDivTrivial = stat();
+  private readonly mulDivReused = stat();
   /** Reused branches that were mispredicted. */
   private readonly redirects = stat();
 
@@ -97,12 +100,13 @@ export class Notebook extends Module<CoreParams> {
   }
 
   private count(entry: number): void {
-    const { part } = this.notes.read(entry);
+    const { part, operation } = this.notes.read(entry);
     if (part === Part.Nothing) return;
     const { finding, chained, loaded, redirected } = this.outcomes.read(entry);
     this.findings[finding].add();
     if (!isHit(finding)) return;
     (part === Part.Result ? this.results : part === Part.Condition ? this.conditions : this.addresses).add();
+    if (isMulDiv(operation)) (finding === Finding.Trivial ? this.mulDivTrivial : this.mulDivReused).add();
     if (chained) this.chained.add();
     if (loaded) this.loads.add();
     if (redirected) this.redirects.add();

@@ -22,6 +22,8 @@ test.each([
 test('the published sizes are a preset, and every lane is tested by default', () => {
   const { reuseBuffer } = coreParams(coreWith('base', 'rcb', 'reuseBuffer.preset=published width=4'));
   expect(reuseBuffer).toMatchObject({ entries: 1024, valueEntries: 1024, memoryEntries: 512, slots: 4 });
+  const hashed = coreParams(coreWith('base', 'erb', 'reuseBuffer.preset=published reuseBuffer.scheme=erc'));
+  expect(hashed.reuseBuffer).toMatchObject({ scheme: 'erc', memoryEntries: 0 });
 });
 
 test('the summary gives the storage of each table, and shares of what retired', () => {

@@ -30,7 +30,7 @@ import {
   type Code,
 } from '../../riscv/assembler.js';
 import { expectSuccess } from '../streams.js';
-import { QUICK, coreWith } from './modes.js';
+import { QUICK, coreWith, tiny } from './modes.js';
 
 const { add, div, divu, mul, mulh, rem } = REGISTER;
 const [T0, T1, A0, A1, A2, A3, COUNT] = [5, 6, 10, 11, 12, 13, 29];
@@ -76,7 +76,13 @@ describe('at issue', () => {
       rem(A2, A0, A1),
     ];
     const { mulDiv } = await run(AT_ISSUE, [li(A0, 0x8000_0000), li(A1, -1), loop([body, barrier])]);
-    expect(mulDiv).toMatchObject({ issued: 7 * TURNS, trivial: 5 * TURNS, reused: 2 * (TURNS - 1) });
+    expect(mulDiv).toMatchObject({ operations: 7 * TURNS, trivial: 5 * TURNS, reused: 2 * (TURNS - 1) });
+  });
+
+  test('those that a buffer finds at dispatch are counted with them', async () => {
+    const code = [li(A0, 7), li(A1, 1), loop([barrier, mul(A2, A0, A1), barrier, mul(A3, A0, A0)])];
+    const { mulDiv } = await run(tiny('small', 'hybrid,trivial,muldiv-reuse,lvp'), code);
+    expect(mulDiv).toMatchObject({ operations: 2 * TURNS, trivial: TURNS, reused: TURNS - 1 });
   });
 
   test('a reused quotient reaches its user in one cycle', async () => {
