@@ -107,10 +107,12 @@ async function runVerilog(
   const inputs = values.subarray(0, ports.inputs.length);
   const outputs = values.subarray(ports.inputs.length);
 
-  async function runChunk(run: VerilogRun): Promise<void> {
-    const first = feed.cycles - run.queued;
+  /** The cycles of a chunk that `isAhead` have yet to be asked of the feed. Gives whether it wanted them all. */
+  async function runChunk(run: VerilogRun, isAhead = false): Promise<boolean> {
+    const first = feed.cycles - (isAhead ? 0 : run.queued);
     const samples = await run.run();
     for (let i = 0; i < samples.cycles; i++) {
+      if (isAhead && !(await feed.next())) return false;
       const sample = run.sampleAt(samples, i);
       run.inputsAt(i, inputs);
       outputs.set(sample.values);
@@ -126,19 +128,31 @@ async function runVerilog(
       }
       feed.observe(inputs, outputs);
     }
-    if (!samples.assertion) return;
+    if (!samples.assertion) return true;
     throw new SimulationError(`cycle ${first + samples.cycles - 1}: ${run.describe(samples.assertion)}`);
+  }
+
+  async function follow(run: VerilogRun): Promise<void> {
+    const chunk = feed.reactive ? 1 : run.capacity;
+    while (await feed.next()) {
+      run.queue(feed.inputs);
+      if (run.queued === chunk) await runChunk(run);
+    }
+    await runChunk(run);
+  }
+
+  /** Traffic can only listen to a design with no inputs, so the engine need not wait for it in each cycle. */
+  async function lead(run: VerilogRun): Promise<void> {
+    do {
+      const chunk = Math.min(feed.cycles + 1, run.capacity);
+      while (run.queued < chunk) run.queue(feed.inputs);
+    } while (await runChunk(run, true));
   }
 
   await recording(waveform, async () => {
     const run = await VerilogRun.start(engine, top, verilog, observed);
     try {
-      const chunk = feed.reactive ? 1 : run.capacity;
-      while (await feed.next()) {
-        run.queue(feed.inputs);
-        if (run.queued === chunk) await runChunk(run);
-      }
-      await runChunk(run);
+      await (feed.reactive && ports.inputs.length === 0 ? lead(run) : follow(run));
     } finally {
       await run.close();
     }
