@@ -7,7 +7,8 @@ import { count, number, percent, section } from './output.js';
 const ABORTS: Record<keyof AssistFigures['aborted'], string> = {
   faults: 'for a misaligned access or a bad jump',
   outsideRam: 'for a load or store of a device, or outside RAM',
-  forbidden: 'for an instruction that a nanothread may not run, such as a write to x1 to x27',
+  forbidden:
+    'for an instruction that a nanothread may not run, such as a write to x1 to x27; a handler in C needs --set assist.privateRegisters=31',
   overdue:
     'for not ending while the main thread waited assist.patience cycles; nanotraps then stop until nctl is written',
 };
@@ -52,7 +53,7 @@ export function describeThreads({ contexts, fairness }: ThreadFigures, { program
     ...section('Programs', programs.length > 1 ? outcomes : []),
     ...contexts.map(({ context, instructions, fetched, fetchMisses, loadMisses, commitStalls }) => [
       `Thread ${context}`,
-      `${number(instructions)} retired of ${number(fetched)} fetched; ${number(fetchMisses)} fetches and ${number(loadMisses)} loads missed; ${count(commitStalls, 'commit stall')}`,
+      `${number(instructions)} retired of ${number(fetched)} fetched; ${count(fetchMisses, 'turn')} to fetch without the line; ${count(loadMisses, 'load')} missed; ${count(commitStalls, 'commit stall')}`,
     ]),
     ['Fairness', fairness.toFixed(2)],
   ];

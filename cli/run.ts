@@ -15,7 +15,7 @@ import {
   type Program,
   type RunResult,
   describeAddress,
-  loadProgram,
+  loadOnlyProgram,
   loadPrograms,
   runProgram,
 } from '../sim/riscv/index.js';
@@ -58,7 +58,7 @@ export function addRunCommand(program: Command): void {
       try {
         requirePipeline(flags, names);
         const options = { onWarnings: console.error };
-        const programs = flags.with?.includes('smt') ? loadPrograms(names, options) : [loadProgram(names, options)];
+        const programs = flags.with?.includes('smt') ? loadPrograms(names, options) : [loadOnlyProgram(names, options)];
         process.exitCode = await run(programs, flags);
       } catch (error) {
         console.error(error instanceof KitError ? formatDiagnostic(error) : error);

@@ -18,6 +18,8 @@ export class CommitTurns extends Module<CoreParams> {
   readonly ready = input(this.records.Threads);
   /** The thread that has the memory system to itself. It has a turn when that is `due`, and needs none before. */
   readonly waiting = input(struct({ valid: bool, thread: this.records.Thread, due: bool }));
+  /** The thread that the others' stores wait for. It goes first, whatever the window. */
+  readonly sheltered = input(this.records.Threads);
   readonly ranks = this.window > 0 ? input(rankShape(this.records)) : undefined;
 
   private readonly last = reg(this.records.Thread);
@@ -30,7 +32,8 @@ export class CommitTurns extends Module<CoreParams> {
     if (waiting.valid && waiting.due) return { valid: true, thread: waiting.thread };
     const ranks = this.ranks?.value;
     const allowed = ranks ? maskWhere(ranks, (rank) => rank < this.window) : -1;
-    const ready = this.ready.value & allowed & ~(Number(waiting.valid) << waiting.thread);
+    const able = this.ready.value & ~(Number(waiting.valid) << waiting.thread);
+    const ready = able & this.sheltered.value || able & allowed;
     // A thread on its own thus has every turn, and takes an interrupt without waiting to finish anything.
     if (ready === 0) return { valid: has(allowed, this.last.value), thread: this.last.value };
     if (!ranks) return { valid: true, thread: nextAfter(ready, this.last.value) };

@@ -85,6 +85,26 @@ export function loadPrograms(names: readonly string[], options?: CompileOptions)
   }
 }
 
+/** For a core with one thread. */
+export function loadOnlyProgram(names: readonly string[], options?: CompileOptions): Program {
+  try {
+    return loadProgram(names, options);
+  } catch (error) {
+    if (names.length === 1 || !areSeveralPrograms(names)) throw error;
+    throw new Refusal('these are several programs, and the core has one thread', {
+      cure: 'Give one, since several run side by side --with smt only.',
+    });
+  }
+}
+
+function areSeveralPrograms(names: readonly string[]): boolean {
+  try {
+    return loadPrograms(names).length > 1;
+  } catch {
+    return false;
+  }
+}
+
 function loadSources(paths: readonly string[], options?: CompileOptions): Program {
   const other = paths.find((path) => !isSource(path));
   if (other !== undefined) {

@@ -11,6 +11,8 @@ const { BRANCH, LOAD, REGISTER, STORE, addi, exit, li } = asm;
 const [S0, S1, A0, A1, A2] = [8, 9, 10, 11, 12];
 const DATA = RAM_BASE + 0x10_0000;
 const CHILD = asm.HANDLER;
+/** A thread that is squashed waits longest here. */
+const UNFAIR = threaded({ core: 'base' }, 'fetch=switch queues=shared commitWindow=1');
 
 const custom =
   (funct7) =>
@@ -173,6 +175,21 @@ describe('cooperating threads', () => {
         own ? [] : [LOAD.lw(A2, S0, 68), BRANCH.beq(A0, S1, 12), BRANCH.beq(A2, S1, 8), addi(4, 4, 1)];
       expect((await run([withChild([tspawn(0, A1), side(0, 64), exitWith(4)], side(64, 0))], core)).exits).toEqual([0]);
     });
+  });
+
+  test.each([
+    ['loads', 'stores', LOAD.lw(A0, S0, 0), STORE.sw(S0, S0, 0)],
+    ['swaps', 'stores', tswap(A0, S0, S1), STORE.sw(S0, S0, 0)],
+    ['loads', 'swaps', LOAD.lw(A0, S0, 0), tswap(A0, S0, S0)],
+    ['swaps', 'swaps', tswap(A0, S0, S1), tswap(A0, S0, S0)],
+  ])("a thread's %s get through the others' endless %s", async (_, __, own, theirs) => {
+    const hog = [li(S0, DATA), Array(8).fill(theirs), BRANCH.beq(0, 0, -32)];
+    const code = withChild([tspawn(0, A1), tspawn(0, A1), tspawn(0, A1), li(S0, DATA), repeat(50, own), exit()], hog);
+    for (const options of [BASE, UNFAIR]) {
+      const { exits, cycles } = await run([code], options);
+      expect(exits).toEqual([0]);
+      expect(cycles).toBeLessThan(50 * 500);
+    }
   });
 
   test('a barrier that too few reach ends the run with its cause', async () => {

@@ -70,10 +70,12 @@ static inline uintptr_t nano_argument(void) {
   return argument;
 }
 
-// Switches nanotraps off, and waits for the nanothreads that run.
-static inline void nano_stop(void) {
+// Switches nanotraps off, and waits for the nanothreads that run. Gives whether one was aborted since nano_start().
+static inline int nano_stop(void) {
+  uint32_t before = nano_status();  // writing nctl clears the bit
   __asm__ volatile(NANO_WITH_CSRS("csrci 0x801, 3") : : : "memory");
   nano_wait();
+  return ((before | nano_status()) & NANO_ABORTED) != 0;
 }
 
 static inline void nano_start(nano_handler *handler, uint32_t control, uintptr_t argument) {

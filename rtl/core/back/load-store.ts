@@ -1,6 +1,7 @@
 import { Module, bool, enumOf, input, output, reg, stat, struct, uint, vec, wire } from '../../hdl/index.js';
 import { has, indices, maskWhere, nextAfter } from '../../lib/masks.js';
 import { wrap } from '../../lib/ring.js';
+import { Shelter } from '../../threads/shelter.js';
 import { StoreTurns } from '../../threads/store-turns.js';
 import { dataMisses, earlyLoads, type CoreParams } from '../config.js';
 import { bytesOf, extended, isMisaligned } from '../isa.js';
@@ -55,6 +56,7 @@ export class LoadStore extends Module<CoreParams> {
   private readonly loads = this.threads.map((thread) => new LoadQueue(this.paramsOf(thread)));
   private readonly stores = this.threads.map((thread) => new StoreQueue(this.paramsOf(thread)));
   private readonly turns = this.withheld && new StoreTurns(this.params);
+  private readonly shelter = this.withheld && new Shelter(this.params);
   /** The thread after it replays first. It moves at each fill, so that each thread gets a free miss in its turn. */
   private readonly lastInLine = this.params.smt && reg(this.records.Thread);
   /** A store that the cache has had for a cycle, by when every load that read too early is in its queue. */
@@ -161,6 +163,8 @@ export class LoadStore extends Module<CoreParams> {
         stores: this.stores[thread].held.value,
       })),
     ),
+    sheltered: output(this.records.Threads, () => this.shelter!.sheltered.value),
+    barred: output(this.records.Threads, () => this.shelter!.barred.value),
     /** No store is on its way into the cache. */
     quiet: output(bool, () => this.turns!.quiet.value),
     /** And every load knows of all that have arrived. */
@@ -264,16 +268,17 @@ export class LoadStore extends Module<CoreParams> {
 
   override connect(): void {
     for (const thread of this.threads) this.connectQueues(thread);
-    const { turns } = this;
-    if (!turns) return;
-    turns.offers.drive(() => this.stores.map(({ offer }) => offer.value));
-    turns.withheld.drive(this.withheld!);
+    const { turns, shelter } = this;
+    if (!turns || !shelter) return;
+    turns.offering.drive(() => maskWhere(this.stores, ({ offer }) => offer.value.valid));
+    // A swap that has committed withholds the others, and must not wait for them in its turn.
+    turns.withheld.drive(() => this.withheld!.value || shelter.barred.value);
     turns.stored.drive(this.stored);
-    turns.overtaken.drive(() => ({
-      threads: maskWhere(this.loads, ({ overtaken }) => overtaken!.value !== 0),
-      word: this.settling!.value.word,
-    }));
-    turns.loaded.drive(() => Number(this.committed.value.loads > 0) << this.committed.value.thread);
+    shelter.spaces.drive(() => this.mappings.value.map(({ space }) => space));
+    shelter.overtaken.drive(() => maskWhere(this.loads, ({ overtaken }) => overtaken!.value !== 0));
+    shelter.holding.drive(() => maskWhere(this.loads, ({ held }) => held.value > 0));
+    shelter.dispatching.drive(() => maskWhere(this.allocated, ({ value }) => value.loads > 0));
+    shelter.committing.drive(() => Number(this.committed.value.loads > 0) << this.committed.value.thread);
   }
 
   private connectQueues(thread: number): void {

@@ -39,6 +39,8 @@ export class SystemUnit extends Module<CoreParams> {
     turn: input(struct({ valid: bool, thread: this.records.Thread, recovering: bool, evicted: bool, alone: bool })),
     stores: input(this.lock.stores.shape),
     extension: input(Extension),
+    /** The thread may not store now, and so may not swap. */
+    barred: input(bool),
   };
 
   private readonly csrs = this.threads.map(() => new CsrFile());
@@ -124,7 +126,7 @@ export class SystemUnit extends Module<CoreParams> {
   readonly sharing = this.lock && {
     swaps: output(bool, () => {
       const isSafe = this.shared!.stores.value.settled && !this.shared!.turn.value.recovering;
-      return this.plan.value.task === Task.Swap && this.isEngaged && isSafe;
+      return this.plan.value.task === Task.Swap && this.isEngaged && isSafe && !this.shared!.barred.value;
     }),
     yields: output(bool, () => this.plan.value.task === Task.Yield),
     /** The mechanism's instruction takes effect. */
@@ -189,7 +191,8 @@ export class SystemUnit extends Module<CoreParams> {
     const { task } = this.plan.value;
     if (!this.storesDrained.value || this.verdict.value.valid || this.sharing?.swaps.value) return Engagement.None;
     if (task === Task.Device) return Engagement.Device;
-    return task === Task.Synchronize ? Engagement.Synchronize : task === Task.Swap ? Engagement.Swap : Engagement.None;
+    if (task === Task.Synchronize) return Engagement.Synchronize;
+    return task === Task.Swap && !this.shared?.barred.value ? Engagement.Swap : Engagement.None;
   }
 
   private isFinished(task: Task): boolean {

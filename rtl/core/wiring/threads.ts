@@ -85,6 +85,7 @@ function connectCommitTurns(core: Parts): void {
     return ready & ~core.recovery.recovering.value;
   });
   turns.waiting.drive(sharing.waiting);
+  turns.sheltered.drive(loadStore.sharing!.sheltered);
   commit.turn!.drive(() => ({ thread: core.committer, most: assist?.most.value ?? core.params.width }));
   commit.special!.drive(() => ({ swaps: sharing.swaps.value, yields: sharing.yields.value }));
 
@@ -103,6 +104,7 @@ function connectCommitTurns(core: Parts): void {
     const { quiet, settled } = loadStore.sharing!;
     return { quiet: quiet.value, settled: settled.value, leaving: loadStore.leaving.value };
   });
+  shared.barred.drive(() => has(loadStore.sharing!.barred.value, core.committer));
   shared.extension.drive(contexts.extension);
   loadStore.withheld!.drive(() => sharing.withheld.value | Number(assist?.withholds.value ?? false));
 }
