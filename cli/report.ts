@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
+import { requireOwnView } from '../sim/run/own-views.js';
 import { writeTogether } from '../sim/run/staged-file.js';
 import { Outcome, count } from './output.js';
 
@@ -32,6 +33,7 @@ async function report(names: readonly string[], flags: ReportFlags, outcome: Out
   const paths = names.map((name) => (!existsSync(name) && existsSync(join('out', name)) ? join('out', name) : name));
   const file = flags.output ?? join(paths[0], 'report.html');
   if (!/\.html?$/i.test(file)) throw new Refusal(`${file} is no name for a page`, { cure: 'End it in .html.' });
+  requireOwnView(file);
   const sweeps = paths.map((path) => {
     const folder = new SweepFolder(path);
     const plan = folder.readPlan();

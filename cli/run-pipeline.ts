@@ -4,6 +4,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
 import type { CoreRunResult } from '../sim/core/run.js';
 import { DEFAULT_CYCLES, pipelineWindow, type PipelineOptions } from '../sim/pipeline/window.js';
+import { requireOwnView } from '../sim/run/own-views.js';
 import { StagedFile } from '../sim/run/staged-file.js';
 import { parseWindow } from '../sim/waveform/selection.js';
 import { count } from './output.js';
@@ -49,6 +50,7 @@ export function requirePipeline(options: PipelineOptions, programs: readonly str
   }
   // To open a named pipe twice would end its reader's input.
   if (!identity(pipeline) || !statSync(pipeline).isFIFO()) new StagedFile(pipeline).discard();
+  requireOwnView(pipeline);
 }
 
 export function describePipeline({ pipeline, cycles }: CoreRunResult): string[] {

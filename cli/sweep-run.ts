@@ -52,6 +52,13 @@ export async function sweep(operands: readonly string[], flags: SweepFlags, outc
     return [summary, ...table(rows)];
   }
 
+  const dropped = folder.savedBeyond(plan);
+  if (dropped > 0) {
+    outcome.warn({
+      message: `the tables and plan in ${folder.path} will no longer show ${count(dropped, 'point')} of the last sweep`,
+      cure: "Their results are kept, and that sweep's command shows them again. -o gives this one a folder of its own.",
+    });
+  }
   folder.start(plan, programs);
   console.error(summary);
   const due = plan.points.filter((_, i) => points[i].standing !== 'saved');

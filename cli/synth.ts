@@ -1,9 +1,11 @@
 // nanotrace synth: a design's area and depth on an FPGA, its clock, and a bitstream or the folder to make one from.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { Refusal } from '../rtl/hdl/errors.js';
 import { designOf } from '../sim/compiled/programs.js';
 import { partOf, tooBig, usageOf } from '../sim/fpga/parts.js';
+import type { PinFile } from '../sim/fpga/pins.js';
 import type { Project } from '../sim/fpga/project.js';
 import type { Subject } from '../sim/fpga/subject.js';
 import { FAMILIES, TARGETS, type Target } from '../sim/fpga/targets.js';
@@ -88,7 +90,14 @@ async function synth(name: string, flags: SynthFlags, outcome: Outcome): Promise
 
   const pins = flags.pins === undefined ? undefined : fpga.readPins(flags.pins, target, fpga.portsOfVerilog(verilog));
   for (const warning of pins?.warnings ?? []) outcome.warn(warning);
-  const boardMhz = clockOf(name, top.params, flags.mhz ?? pins?.mhz);
+  const statedMhz = statedClock(flags, pins);
+  const boardMhz = clockOf(name, top.params, statedMhz);
+  if (pins && statedMhz === undefined && boardMhz !== undefined) {
+    outcome.warn({
+      message: `${flags.pins} does not state the rate of clk, and the console is timed for ${boardMhz} MHz`,
+      cure: "Give the board's with --mhz.",
+    });
+  }
   const placement = { part, pins, mhz: boardMhz ?? DEFAULT_MHZ, seed };
   if (routes) await fpga.requireRoutable(placement);
 
@@ -127,14 +136,25 @@ async function synth(name: string, flags: SynthFlags, outcome: Outcome): Promise
     target === 'ice40'
       ? fpga.routedProject(subject, json, routed)
       : fpga.scriptedProject(target, subject, json, placement);
+  const earlier = join(folder, `${verilog.top}_board.bin`);
+  if (!project.bitstream && existsSync(earlier)) {
+    outcome.warn({ message: `${earlier} is from an earlier run`, cure: 'Add --pins to make it again.' });
+  }
   return [...lines, write(subject, project, folder, flags, outcome)];
+}
+
+const areClose = (a: number, b: number): boolean => Math.abs(a / b - 1) < 0.005;
+
+function statedClock({ mhz, pins: path }: SynthFlags, pins: PinFile | undefined): number | undefined {
+  if (mhz === undefined || pins?.mhz === undefined || areClose(mhz, pins.mhz)) return mhz ?? pins?.mhz;
+  throw new Refusal(`--mhz is ${mhz}, and ${path} says ${pins.mhz}`, { cure: 'Leave out one of them.' });
 }
 
 /** A soc is built for one clock, and on another would print nonsense. */
 function clockOf(name: string, params: object, stated: number | undefined): number | undefined {
   if (name !== 'soc') return stated;
   const built = (params as { clockHz: number }).clockHz / 1e6;
-  if (stated === undefined || Math.abs(stated / built - 1) < 0.005) return built;
+  if (stated === undefined || areClose(stated, built)) return built;
   throw new Refusal(`the board's clock is ${stated} MHz, and the console of this soc is timed for ${built}`, {
     cure: `Add --set clockHz=${Math.round(stated * 1e6)}.`,
   });

@@ -1,4 +1,5 @@
 // The encodings in which editors and spreadsheets save text.
+import { isUtf8 } from 'node:buffer';
 
 /** From a file's first bytes. Without a byte-order mark, UTF-16 shows in the zero bytes of the first letters. */
 export function encodingOf([a, b, c, d]: Uint8Array): string {
@@ -8,5 +9,7 @@ export function encodingOf([a, b, c, d]: Uint8Array): string {
 
 /** A whole file, without its byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+  const encoding = encodingOf(bytes);
+  // Windows-1252 is what Excel and older editors call plain text, in western Europe and the Americas.
+  return new TextDecoder(encoding === 'utf-8' && !isUtf8(bytes) ? 'windows-1252' : encoding).decode(bytes);
 }

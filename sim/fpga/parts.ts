@@ -20,6 +20,8 @@ const DEVICES: Record<'ice40' | 'ecp5', Readonly<Record<string, string>>> = {
   ecp5: { '12k': 'CABGA381', '25k': 'CABGA381', '45k': 'CABGA381', '85k': 'CABGA381' },
 };
 
+const ECP5_PACKAGES = ['CABGA256', 'CABGA381', 'CABGA554', 'CABGA756', 'CSFBGA285', 'TQFP144'];
+
 type Capacity = readonly [luts: number, flipFlops: number, blockRams: number, multipliers: number];
 
 const CAPACITIES: Readonly<Record<string, Capacity | undefined>> = {
@@ -52,6 +54,9 @@ export function partOf(target: Target, given: string = DEFAULT_PARTS[target]): P
     });
   }
   const housing = (target === 'ecp5' ? chosen?.toUpperCase() : chosen) ?? devices[device];
+  if (target === 'ecp5' && !ECP5_PACKAGES.includes(housing)) {
+    throw new Refusal(`the ECP5 has no package '${housing}'`, { cure: `Choose from ${ECP5_PACKAGES.join(', ')}.` });
+  }
   return { name: `${device}-${housing}`, device, package: housing };
 }
 

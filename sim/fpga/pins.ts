@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import type { Diagnostic } from '../../gen/diagnostics.js';
+import { decodeText } from '../../gen/load/encoding.js';
 import { suggest } from '../../gen/suggest.js';
 import { Refusal, type Site } from '../../rtl/hdl/errors.js';
 import { listSome } from '../run/mismatch.js';
@@ -17,7 +18,7 @@ export interface PinFile {
   readonly button: Button | undefined;
   /** For a .pcf: the port and pin of each line of `text`. */
   readonly assignments: readonly Assignment[];
-  /** The clock, if a .pcf states it. */
+  /** Of `clk`, if the file states it. */
   readonly mhz?: number;
   readonly warnings: readonly Diagnostic[];
 }
@@ -43,9 +44,8 @@ function textOf(path: string): string {
     if (status.isFile() && status.size <= LARGEST_FILE) return readFileSync(path);
     throw new Refusal(`${path} is not a pin file`, { cure: 'Give --pins a text file of at most 1 MB.' });
   });
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   // DOS ends a file with Ctrl-Z.
-  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n').replaceAll('\u001a', '');
+  return decodeText(bytes).replace(/\r\n?/g, '\n').replaceAll('\u001a', '');
 }
 
 function buttonAmong(isNamed: (name: string) => boolean, ports: readonly Port[], path: string): Button | undefined {
@@ -139,6 +139,16 @@ function checkPcf(path: string, text: string, ports: readonly Port[]): PinFile {
   };
 }
 
+/** From the text of an .lpf or .xdc without its comments. */
+function clockIn(text: string): number | undefined {
+  const [, rate, unit] = /\bFREQUENCY\s+(?:PORT|NET)\s+"clk"\s+([\d.]+)\s*([MK]?)HZ/i.exec(text) ?? [];
+  if (rate) return Number(rate) / { M: 1, K: 1e3, '': 1e6 }[unit.toUpperCase()]!;
+  const commands = text.replace(/\\\n/g, ' ').split(/[\n;]/);
+  const clock = commands.find((each) => /^\s*create_clock\b.*get_ports[\s{"]+clk[\s}"]*\]/.test(each));
+  const period = Number(/-period\s+([\d.]+)/.exec(clock ?? '')?.[1]);
+  return period > 0 ? Number((1000 / period).toPrecision(6)) : undefined;
+}
+
 export function readPins(path: string, target: Target, ports: readonly Port[]): PinFile {
   const [format, own] = [extname(path).slice(1).toLowerCase(), PIN_FORMATS[target]];
   if (format !== own && Object.values(PIN_FORMATS).includes(format)) {
@@ -147,12 +157,14 @@ export function readPins(path: string, target: Target, ports: readonly Port[]): 
   const text = textOf(path);
   if (target === 'ice40') return checkPcf(path, text, ports);
 
-  const words = new Set(text.replace(/#.*|\/\/.*/g, '').match(/\w+/g));
+  const bare = text.replace(/#.*|\/\/.*/g, '');
+  const words = new Set(bare.match(/\w+/g));
   const unnamed = ['clk', ...ports.map(({ name }) => name)].filter((name) => !words.has(name));
   return {
     text,
     button: buttonAmong((name) => words.has(name), ports, path),
     assignments: [],
+    mhz: clockIn(bare),
     // It may reach them through a wildcard.
     warnings: unnamed.length > 0 ? [{ message: `${path} does not name the port ${listSome(unnamed)}` }] : [],
   };

@@ -48,7 +48,7 @@ export function scriptedProject(
     sources: files.map(({ name }) => name),
     nanoseconds: (1000 / mhz).toFixed(3),
     hasPins: pins !== undefined,
-    hasClock: /^\s*(create_clock|FREQUENCY)\b/im.test(pins?.text ?? ''),
+    hasClock: pins?.mhz !== undefined,
     pins: pins?.text.trimEnd() ?? '',
   };
   const written = [

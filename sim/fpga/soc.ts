@@ -18,11 +18,9 @@ const CORE_PREFIX = /^\s*core\./;
 function imageOf({ name, entry, segments, symbols, tohost = 0 }: Program, ramBytes: number): SocProgram {
   const endOf = (ends: readonly number[]): number => ends.reduce((a, b) => Math.max(a, b), RAM_BASE) - RAM_BASE;
   const loaded = endOf(segments.map(({ address, bytes }) => address + bytes.length));
-  // Data that starts as zero is in no segment, and shows only in the symbols.
-  const used = Math.max(
-    loaded,
-    endOf(symbols.filter(({ size }) => size > 0).map(({ address, size }) => address + size)),
-  );
+  // Symbols show the data that starts as zero best, since a segment may also reserve a heap or a stack.
+  const extents = symbols.length > 0 ? symbols.filter(({ size }) => size > 0) : segments;
+  const used = Math.max(loaded, endOf(extents.map(({ address, size = 0 }) => address + size)));
   const needed = used + LEAST_STACK_BYTES;
   if (needed > ramBytes) {
     const enough = 2 ** Math.ceil(Math.log2(needed));

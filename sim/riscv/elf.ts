@@ -173,7 +173,7 @@ function readSegments(file: ElfFile, header: Buffer): Segment[] {
       const fault = `is linked outside ${RAM_RANGE}: it has ${size} bytes at ${hex(address)}`;
       throw file.refusal(fault, inRam(address) ? `Make it fit in ${RAM_SIZE >> 20} MiB.` : RELINK);
     }
-    segments.push({ address: address + skipped, bytes: bytes.subarray(skipped) });
+    segments.push({ address: address + skipped, bytes: bytes.subarray(skipped), size: size - skipped });
   }
   if (segments.length === 0) throw file.refusal('has nothing to load', RELINK);
   return segments;

@@ -5,6 +5,8 @@ import { hex } from './memory-map.js';
 export interface Segment {
   readonly address: number;
   readonly bytes: Uint8Array;
+  /** With the zeros that follow them, where the file says. */
+  readonly size?: number;
 }
 
 export interface ProgramSymbol {

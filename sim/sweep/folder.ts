@@ -50,6 +50,13 @@ export class SweepFolder {
     if (!hasDamagedPlan) throw new Refusal(`${this.path} holds other files than a sweep's`, { cure });
   }
 
+  /** How many points of the folder's own plan have results, and are not in `plan`. */
+  savedBeyond(plan: Plan): number {
+    const kept = new Set(plan.points.map(({ id }) => id));
+    const earlier = readJson<Plan>(join(this.path, PLAN))?.points ?? [];
+    return earlier.filter((point) => !kept.has(point.id) && this.find(point).result).length;
+  }
+
   start(plan: Plan, programs: ReadonlyMap<string, Program>): void {
     this.write(PLAN, `${JSON.stringify(plan, undefined, 1)}\n`);
     for (const [digest, program] of programs) {

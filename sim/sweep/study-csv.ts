@@ -36,6 +36,7 @@ function rowsOf(text: string, file: string): Word[][] {
     const records = parse(lines.slice(index).join('\n'), {
       delimiter,
       record_delimiter: '\n',
+      // With its space, since a spreadsheet's #REF! must not hide a row.
       comment: '# ',
       comment_no_infix: true,
       trim: true,
@@ -61,6 +62,11 @@ function rowsOf(text: string, file: string): Word[][] {
 }
 
 function cellsOf(row: readonly Word[], columns: readonly (string | undefined)[]): Map<string, Word> {
+  const named = columns.findLastIndex((name) => name && name !== 'note') + 1;
+  if (row.length < named) {
+    const message = `row ${row[0].site!.line} ends before the column ${columns[named - 1]}`;
+    refuse(row.at(-1)!, message, 'Give every column a cell; an empty one takes the default.');
+  }
   const cells = new Map<string, Word>();
   for (const [i, word] of row.entries()) {
     if (word.text === '') continue;

@@ -1,9 +1,11 @@
 // A study from the command line: flags alone, or a file with flags that change it.
+import { existsSync } from 'node:fs';
+import { suggest } from '../../gen/suggest.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
 import { CORE_NAMES, DEFAULT_CORE } from '../core/configurations.js';
 import { HANDLERS, NANOTRAP_MODES } from '../core/handlers.js';
 import { settingOf, type Setting } from './parameters.js';
-import { isStudy, readStudy } from './study-file.js';
+import { isStudy, listStudies, readStudy } from './study-file.js';
 import { DEFAULT_PRESENTATION, mechanismsIn, type Grid, type Study, type Variant } from './study.js';
 import { oneOf, pieces, type Word } from './words.js';
 
@@ -63,7 +65,22 @@ function variantsIn(flags: StudyFlags, otherwise: readonly Variant[]): readonly 
   return variants;
 }
 
-function changed(grid: Grid, workloads: readonly Word[], flags: StudyFlags): Grid {
+/** The core and settings of a lone variant with no mechanism stay, when `--with` takes its place. */
+function withConditions(grid: Grid): Grid {
+  const [only, other] = grid.variants;
+  if (!only || other || only.with.length > 0) return grid;
+  return { ...grid, cores: only.core ? [only.core] : grid.cores, set: [...grid.set, ...(only.set ?? [])] };
+}
+
+/** With no mechanism to compare, it is the cores and their parameters that are compared, with the first as it is. */
+function withVariants(grid: Grid): Grid {
+  const { cores, set, variants } = grid;
+  if (variants.length > 0) return grid;
+  return { ...grid, cores: [cores[0]], set: [], variants: cores.map((core) => ({ with: [], core, set })) };
+}
+
+function changed(given: Grid, workloads: readonly Word[], flags: StudyFlags): Grid {
+  const grid = flags.with ? withConditions(given) : given;
   const cores = flags.core && namesIn('core', flags.core, 'core', CORE_NAMES);
   const set = settingsIn(flags.set);
   const variants = variantsIn(flags, grid.variants).map((variant) => ({
@@ -72,7 +89,7 @@ function changed(grid: Grid, workloads: readonly Word[], flags: StudyFlags): Gri
     set: variant.set?.filter(({ path }) => !set.some((setting) => setting.path === path)),
     workloads: workloads.length > 0 ? undefined : variant.workloads,
   }));
-  return {
+  return withVariants({
     ...(workloads.length > 0 ? { workloads, home: '.' } : { workloads: grid.workloads, home: grid.home }),
     cores: cores ?? grid.cores,
     set: [...grid.set, ...set],
@@ -80,17 +97,12 @@ function changed(grid: Grid, workloads: readonly Word[], flags: StudyFlags): Gri
     maxCycles: flags.maxCycles ?? grid.maxCycles,
     check: flags.check ?? grid.check,
     baseline: flags.baseline !== false && grid.baseline,
-  };
+  });
 }
 
 function fromFlags(workloads: readonly Word[], flags: StudyFlags): Study {
-  const plain = { cores: [DEFAULT_CORE], set: [], variants: [{ with: [] }], check: false, baseline: true };
-  let grid = changed({ workloads: [{ text: 'all' }], home: '.', ...plain }, workloads, flags);
-  // With no mechanism to compare, it is the cores and their parameters that are compared, with the first as it is.
-  if (!flags.with) {
-    const { cores, set } = grid;
-    grid = { ...grid, cores: [cores[0]], set: [], variants: cores.map((core) => ({ with: [], core, set })) };
-  }
+  const plain = { cores: [DEFAULT_CORE], set: [], variants: [], check: false, baseline: true };
+  const grid = changed({ workloads: [{ text: 'all' }], home: '.', ...plain }, workloads, flags);
   const names = { name: 'sweep', title: 'Sweep' };
   return { ...names, experiments: [{ ...names, ...DEFAULT_PRESENTATION, grids: [grid] }] };
 }
@@ -101,6 +113,8 @@ export function studyFrom(operands: readonly string[], flags: StudyFlags): Study
   if (another) throw new Refusal(`${file} and ${another} are both studies`, { cure: 'Sweep one at a time.' });
   const workloads = operands.filter((text) => text !== file).map((text) => ({ text }));
   if (file === undefined) {
+    const slip = operands.length === 1 && !existsSync(operands[0]) ? suggest(operands[0], listStudies()) : '';
+    if (slip.startsWith('Did you mean')) throw new Refusal(`there is no study '${operands[0]}'`, { cure: slip });
     if (flags.only)
       throw new Refusal('--only chooses experiments of a study', { cure: 'Name a study, or leave it out.' });
     if (operands.length === 0 && !flags.with && !flags.set && !flags.core) {

@@ -67,7 +67,7 @@ function experimentOf(
     home,
     cores: cores ? namesOf(cores, 'core', CORE_NAMES) : [DEFAULT_CORE],
     set: sets.flatMap((set) => (set ? settingsOf(set) : [])),
-    variants: variants ? listOf(variants, 'variants').flatMap(variantsOf) : [{ with: [] }],
+    variants: variants ? listOf(variants, 'variants').flatMap(variantsOf) : [],
     maxCycles: maxCycles && cycleLimitIn(wordOf(maxCycles, 'maxCycles')),
     check: check ? truthIn(wordOf(check, 'check'), 'check') : false,
     baseline: baseline ? truthIn(wordOf(baseline, 'baseline'), 'baseline') : true,
@@ -97,6 +97,9 @@ function variantsOf(item: Item): Variant[] {
     return pieces(wordOf(item, 'a variant'), /,/).map((word) => ({ place: word, with: mechanismsIn(word) }));
   const fields = fieldsOf(item, 'a variant', VARIANT);
   const { core, handler, nanotraps, workloads, paper, set } = fields;
+  if (!fields.with?.items && fields.with && wordOf(fields.with, 'with').text.includes(',')) {
+    refuse(fields.with, 'a comma in `with` can be read in two ways', 'Join mechanisms with +, or write two variants.');
+  }
   const variant = {
     name: textOf(fields.name, 'name'),
     place: item,

@@ -36,6 +36,7 @@ export interface Grid {
   readonly cores: readonly string[];
   /** For the baseline as well. A mechanism's parameter is for the variants that have it. */
   readonly set: readonly Setting[];
+  /** With none, and none from the flags, it is the cores and their parameters that are compared. */
   readonly variants: readonly Variant[];
   readonly maxCycles?: number;
   readonly check: boolean;

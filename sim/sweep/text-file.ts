@@ -1,5 +1,6 @@
 // A small text file, in whichever encoding it was saved.
 import { readFileSync, statSync } from 'node:fs';
+import { decodeText } from '../../gen/load/encoding.js';
 import { Refusal } from '../../rtl/hdl/errors.js';
 import { attempt } from '../run/staged-file.js';
 
@@ -16,18 +17,6 @@ export function readText(path: string, what: string, cure: string): string {
     if (status.size > LARGEST_FILE) refuse(`is over ${LARGEST_FILE >> 20} MiB`);
     return readFileSync(path);
   });
-  const text = decode(bytes).replace(/\r\n?/g, '\n');
+  const text = decodeText(bytes).replace(/\r\n?/g, '\n');
   return text.includes('\0') ? refuse('is not a text file') : text;
-}
-
-function decode(bytes: Buffer): string {
-  const [a, b] = bytes;
-  if ((a === 0xff && b === 0xfe) || (a && b === 0)) return new TextDecoder('utf-16le').decode(bytes);
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b)) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // What Excel calls plain CSV, in western Europe and the Americas.
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
 }

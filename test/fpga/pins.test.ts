@@ -39,3 +39,12 @@ test.each([
   const refusal = { message: expect.stringContaining(message), site: expect.objectContaining({ line }) };
   expect(() => read(text)).toThrow(expect.objectContaining(refusal));
 });
+
+test.each([
+  ['ecp5', 'a.lpf', 'FREQUENCY PORT "clk" 25 MHZ;', 25],
+  ['ecp5', 'a.lpf', 'FREQUENCY PORT "clk_25mhz" 25 MHZ;\n# FREQUENCY PORT "clk" 25 MHZ;', undefined],
+  ['xilinx', 'a.xdc', 'create_clock -add -name sys -period 10.00 -waveform {0 5} [get_ports { clk }];', 100],
+  ['xilinx', 'a.xdc', 'create_clock -name clk -period 8', undefined],
+] as const)('for %s, only a clock on clk counts: %#', (target, name, text, mhz) => {
+  expect(readPins(write(name, text), target, PORTS).mhz).toBe(mhz);
+});

@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { packagePath } from '../../gen/paths.js';
 import { UartReceiver } from '../../sim/fpga/uart-receiver.js';
 import { inScratchFolder, json, refusal, write } from '../cli/harness.js';
 import { needs } from '../support/tools.js';
@@ -35,6 +37,13 @@ test.each([
   [['--set', 'clockHz=200000'], 'cannot make 115200 baud'],
 ])('%j is refused', async (flags, message) => {
   expect(await refusal('emit', 'soc', '-o', '.', ...flags)).toContain(message);
+});
+
+test('a stripped program is measured by its segments', async () => {
+  const elf = readFileSync(packagePath('workloads', 'chase', 'chase.elf'));
+  const SECTION_COUNT = 48;
+  elf.writeUInt16LE(0, SECTION_COUNT);
+  expect(await refusal('emit', 'soc', '-o', '.', '--program', write('a.elf', elf))).toContain('Add --set ramBytes=');
 });
 
 test('the receiver notices a line that is too slow', () => {

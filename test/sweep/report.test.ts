@@ -104,3 +104,11 @@ test('what is not a sweep, an area or the name of a page is refused', async () =
   expect(await refusal('report', 'mine', '-o', 'mine.json')).toContain('End it in .html');
   expect(existsSync('out/mine/report.html')).toBe(false);
 });
+
+test('it replaces its own page and no other, and a narrower sweep says what it hides', async () => {
+  sweep();
+  expect([(await json('report', 'mine')).status, (await json('report', 'mine')).status]).toEqual([0, 0]);
+  expect(await refusal('report', 'mine', '-o', write('index.html', '<p>Mine</p>'))).toContain('would be lost');
+  const { warnings } = await json('sweep', 'mine.json', 'route', '--with', 'none', '-o', 'out/mine');
+  expect(warnings[0].message).toContain('will no longer show 7 points');
+});

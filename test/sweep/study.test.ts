@@ -39,6 +39,18 @@ describe('flags', () => {
     ]);
   });
 
+  test('so they are in a study with no variants, and in a list; --with then keeps the settings', () => {
+    const study = write('a.yaml', 'workloads: route\nset: { memory.latency: [10, 200] }');
+    const list = write('a.csv', 'workload,memory.latency\nroute,10\n# route,50\nroute,200');
+    const each = (line: (slow: string) => string) => [10, 200].map((n) => line(`memory.latency=${n}`));
+    for (const file of [study, list]) {
+      expect(comparisons([file])).toEqual(each((slow) => `route on base, ${slow} < route on base`));
+      expect(comparisons([file], { with: ['rcb'] })).toEqual(
+        each((slow) => `route on base with rcb, ${slow} < route on base, ${slow}`),
+      );
+    }
+  });
+
   test('programs side by side have a baseline each, and handlers multiply only nanothreads', () => {
     expect(comparisons(['game+sort'], { with: ['smt'] })).toEqual([
       'game+sort on base with smt < game on base + sort on base',
@@ -71,6 +83,7 @@ describe('flags', () => {
   test.each([
     ['', 'there is nothing to sweep'],
     ['rout', 'Did you mean route?'],
+    ['multithreadin', 'Did you mean multithreading?'],
     ['--with dtm+rst', 'dtm cannot be combined with rst'],
     ['--with dtm --set lvp.entries=4', 'is for a mechanism that is off'],
     ['--with lvp --set lvp.entries=1,024', 'looks like the end of a number'],
@@ -147,6 +160,8 @@ describe('files as people save them', () => {
     ['a.csv', CSV.replace('4096', '1.23E+18'), /a\.csv:2:20: error: row 2, column maxCycles: .* may have been rounded/],
     ['a.csv', CSV.replace(',64,', ',48,'), /row 4, column reuseBuffer.entries: .* out of range/],
     ['a.csv', CSV.replace('4096', '4,096'), /row 2, column 7: 'true' is under no heading/],
+    ['a.csv', CSV.replace(',true', ''), /row 2 ends before the column check/],
+    ['a.yaml', YAML.replace('rcb', 'rcb, lvp'), /a\.yaml:6:11: error: a comma .* two ways/],
     ['a.csv', CSV.replace('parse', ''), /row 3: there is no workload/],
     ['a.csv', CSV.replace('parse', '#N/A'), /row 3, column workload/],
     ['a.csv', CSV.replace('check', 'WITH'), /two columns with/],
