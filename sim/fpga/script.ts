@@ -28,6 +28,10 @@ const TIDY = 'opt_expr; opt_clean';
 /** `abc -dress` names most LUTs after a net of the same function. Mapping them to cells would lose those names. */
 const KEEP_NAMES = 'setattr -set keep 1 w:$abc$*';
 
+/** Yosys leaves out the multiplexers when it weighs flip-flops against RAM, and with many readers those are the most. */
+const PREFER_RAM =
+  'setattr -set ram_style "distributed" t:$mem_v2 r:WR_PORTS=1 %i r:RD_PORTS>=8 %i r:SIZE>=16 %i r:SIZE<=128 %i';
+
 function ice40({ top }: ScriptInput): Recipe {
   const run = (labels: string): string => `synth_ice40 -top ${top} -run ${labels}`;
   return {
@@ -46,7 +50,7 @@ function ecp5({ top, sharesLatticeFiles }: ScriptInput): Recipe {
   return {
     library: run('begin:coarse'),
     arithmetic: `techmap -map +/cmp2lut.v -D LUT_WIDTH=4; techmap -map +/mul2dsp.v -map ${dspMap} ${widths} -D DSP_NAME=$__MUL18X18; chtype -set $mul t:$__soft_mul`,
-    memories: run('map_ram:map_ffram'),
+    memories: `${PREFER_RAM}; ${run('map_ram:map_ffram')}`,
     gates: run('map_ffram:map_luts'),
     luts: `abc -dress -lut 4; clean; ${KEEP_NAMES}; ${run('map_cells:check')}`,
   };
@@ -57,7 +61,7 @@ function xilinx({ top }: ScriptInput): Recipe {
   return {
     library: 'read_verilog -lib +/xilinx/cells_sim.v',
     arithmetic: `${run('map_dsp:coarse')}; techmap -map +/cmp2lut.v -map +/cmp2lcu.v -D LUT_WIDTH=6`,
-    memories: run('map_memory:map_ffram'),
+    memories: `${PREFER_RAM}; ${run('map_memory:map_ffram')}`,
     gates:
       run('map_ffram:map_ffs') + '; dfflegalize -cell $_DFFE_?P?P_ 01 -cell $_SDFFE_?P?P_ 01 -cell $_DLATCH_?P?_ 01',
     luts: [

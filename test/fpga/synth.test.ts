@@ -75,3 +75,18 @@ describe('cosim --netlist', () => {
     expect(await refusal('cosim', SCRATCHPAD, '--netlist', 'ecp5', '--set', 'depth=2048')).toContain('DP16KD');
   });
 });
+
+test.each(['ecp5', 'xilinx'])('on %s, a memory with many readers is still distributed RAM', async (target) => {
+  const design = `import { Module, input, memory, output, uint, vec } from 'nanotrace';
+    export class Readers extends Module {
+      readonly at = input(vec(24, uint(4)));
+      readonly data = input(uint(4));
+      private readonly words = memory(16, uint(4));
+      readonly read = output(vec(24, uint(4)), () => this.at.value.map((at) => this.words.read(at)));
+      override clock(): void {
+        this.words.write(this.at.value[0], this.data.value);
+      }
+    }`;
+  const { memories } = await json('synth', write('readers.ts', design), '--target', target);
+  expect(memories).toMatchObject([{ in: 'distributed RAM' }]);
+});
