@@ -30,7 +30,7 @@ async function runNode(args: readonly string[], cache: string, expected: RegExp)
 }
 
 export type Costs = Record<
-  'emptyNode' | 'emit' | 'afterEdit' | 'cached' | 'short' | 'long' | 'deepAfterEdit' | 'deep',
+  'emptyNode' | 'cold' | 'emit' | 'afterEdit' | 'cached' | 'short' | 'long' | 'deepAfterEdit' | 'deep',
   Cost
 >;
 
@@ -39,8 +39,9 @@ async function measureOnce(folder: string): Promise<Costs> {
     runNode([COMMAND, 'run', 'chase', '--max-cycles', String(cycles), ...flags], folder, /--max-cycles \d+ reached/);
   return {
     emptyNode: await runNode(['-e', ''], folder, /peak/),
+    cold: await run(1, '--set', 'l1d.misses=3'),
+    // An edit leaves the other files transpiled, and the compiled core stale. So does a change of parameters.
     emit: await runNode([COMMAND, 'emit', 'core', '-o', join(folder, 'verilog')], folder, /listed in/),
-    // An edit to any file of a design makes all of its entry in the cache stale.
     afterEdit: await run(1),
     cached: await run(1),
     short: await run(SHORT_RUN),

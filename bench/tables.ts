@@ -9,6 +9,7 @@ const figure = (value: number): string => value.toLocaleString('en-US', { maximu
 
 const PROCESSES: Record<keyof Costs, string> = {
   emptyNode: 'an empty Node process',
+  cold: 'one cycle, with an empty cache',
   emit: 'emit core',
   afterEdit: 'one cycle, after an edit',
   cached: 'one cycle, cached',

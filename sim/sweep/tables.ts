@@ -38,10 +38,9 @@ function byWorkload({ columns: [name], workloads, series, mean }: Findings): Tab
 
 function ofMeans({ columns, series, workloads, mean }: Findings): Table {
   const hasMeans = series.some(({ rows }) => rows.length > 1);
+  const over = series.every(({ rows }) => rows.length === workloads.length) ? workloads.length : "each row's own";
   return {
-    caption: hasMeans
-      ? `Means over ${workloads.length} workloads: ${mean} for ratios, otherwise arithmetic`
-      : 'Figures',
+    caption: hasMeans ? `Means over ${over} workloads: ${mean} for ratios, otherwise arithmetic` : 'Figures',
     header: ['', ...columns.map((name) => METRICS[name].title)],
     rows: series.map(({ label, means }) => [label, ...columns.map((name) => formatValue(name, means[name]))]),
     labels: 1,
