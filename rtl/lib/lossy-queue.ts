@@ -12,6 +12,7 @@ import {
   type ParameterRules,
   type Shape,
 } from '../hdl/index.js';
+import { MultiPortMemory } from './multi-port-memory.js';
 
 export interface LossyQueueParams<T> {
   /** Items that may arrive in one cycle. */
@@ -39,7 +40,7 @@ export class LossyQueue<T> extends Module<LossyQueueParams<T>> {
   readonly items = input(vec(this.params.width, this.params.Item));
   readonly flush = input(bool);
 
-  private readonly slots = reg(vec(this.params.depth, this.params.Item), undefined, { reset: false });
+  private readonly slots = new MultiPortMemory(this.params.depth, this.params.Item, this.params.width);
   private readonly afterGap = reg(vec(this.params.depth, bool));
   private readonly first = reg(uint(bitsFor(this.params.depth - 1)));
   private readonly count = reg(uint(bitsFor(this.params.depth)));
@@ -50,7 +51,7 @@ export class LossyQueue<T> extends Module<LossyQueueParams<T>> {
 
   /** `head` leaves in this cycle. */
   readonly valid = output(bool, () => this.count.value > 0);
-  readonly head = output(this.params.Item, () => this.slots.value[this.first.value] as T);
+  readonly head = output(this.params.Item, () => this.slots.read(this.first.value) as T);
   /** Items were dropped just before `head`. */
   readonly gap = output(bool, () => this.afterGap.value[this.first.value]);
 
@@ -69,7 +70,7 @@ export class LossyQueue<T> extends Module<LossyQueueParams<T>> {
     this.arrives.value.forEach((arrives, i) => {
       if (!arrives || !accepted) return;
       const slot = (this.first.value + this.count.value + entered) & (depth - 1);
-      this.slots.next[slot] = this.items.value[i] as never;
+      this.slots.write(i, slot, this.items.value[i] as never);
       this.afterGap.next[slot] = this.dropping.value && entered === 0;
       entered++;
     });

@@ -40,21 +40,25 @@ export class Recovery extends Module<{ core: CoreParams; complaints: number }> {
     const turn = this.turn?.value ?? 0;
     this.chosen.next[turn].valid = false;
     if (this.last && squash.valid) this.last.next = turn;
+    if (!this.complaints.some(({ value }) => value.valid)) return;
     // Only a complaint that is about a misprediction gives way to a newer one about the same entry.
     const oldest = this.chosen.value.map(({ valid, reason }, thread) =>
       valid && thread !== turn
         ? this.ages![this.params.complaints + thread].value.age - Number(reason !== Reason.Misprediction)
         : this.params.core.window,
     );
-    this.complaints.forEach(({ value: complaint }, i) => {
-      if (!complaint.valid || this.records.discards(squash, complaint.entry)) return;
-      const { thread, age } = this.ages?.[i].value ?? {
-        thread: 0,
-        age: this.records.age(complaint.entry, squash.head),
-      };
-      if (age > oldest[thread]) return;
-      oldest[thread] = age;
-      this.chosen.next[thread] = complaint;
+    const rivals = this.complaints.map(({ value: { valid, entry } }, i) => ({
+      stands: valid && !this.records.discards(squash, entry),
+      ...(this.ages?.[i].value ?? { thread: 0, age: this.records.age(entry, squash.head) }),
+    }));
+    // Each is compared with all the others at once, since a running minimum would be a chain.
+    rivals.forEach(({ stands, thread, age }, i) => {
+      if (!stands || age > oldest[thread]) return;
+      const isBeaten = rivals.some(
+        (rival, j) =>
+          j !== i && rival.stands && rival.thread === thread && (j > i ? rival.age <= age : rival.age < age),
+      );
+      if (!isBeaten) this.chosen.next[thread] = this.complaints[i].value;
     });
   }
 }
