@@ -2,17 +2,20 @@
 // Hands each figure's drawing to Chart.js. sim/report/drawing.ts says what a drawing holds.
 
 const token = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+const SHAPES = ['circle', 'triangle', 'rect'];
 const TYPES = { columns: 'bar', bars: 'bar', stack: 'bar', lines: 'line', scatter: 'scatter' };
 
 function datasetsOf({ kind, origin }, view) {
   const palette = token('--palette').split(/\s+/);
-  return view.datasets.map(({ label, colour, data }) => ({
+  // Points that share a colour differ in shape.
+  const shapeOf = (colour, i) => SHAPES[view.datasets.slice(0, i).filter((each) => each.colour === colour).length % 3];
+  return view.datasets.map(({ label, colour, data }, i) => ({
     label,
     data,
     backgroundColor: palette[colour],
     borderColor: palette[colour],
     ...(kind === 'lines' && { borderWidth: 2, pointRadius: 4, spanGaps: true }),
-    ...(kind === 'scatter' && { pointRadius: 6, pointHoverRadius: 8 }),
+    ...(kind === 'scatter' && { pointRadius: 6, pointHoverRadius: 8, pointStyle: shapeOf(colour, i) }),
     ...((kind === 'columns' || kind === 'bars') && { base: origin, borderRadius: 2, maxBarThickness: 36 }),
   }));
 }
@@ -74,7 +77,7 @@ function configOf(drawing, view) {
         legend: {
           display: kind !== 'bars' || view.datasets.length > 1,
           align: 'start',
-          labels: { boxWidth: 11, boxHeight: 11 },
+          labels: { boxWidth: 11, boxHeight: 11, usePointStyle: kind === 'scatter' },
         },
         tooltip: { filter: ({ raw }) => raw !== null, callbacks: { label: tip } },
       },
