@@ -17,7 +17,12 @@ export interface Cost {
 export const SHORT_RUN = 500_000;
 
 const COMMAND = packagePath('bin', 'nanotrace.js');
-const TELL_MEMORY = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
+/** On Linux `maxRSS` starts from that of the parent. */
+const TELL_MEMORY = `data:text/javascript,${encodeURIComponent(`
+  import { existsSync, readFileSync } from 'node:fs';
+  const own = () => /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+  process.on('exit', () => console.error('peak', existsSync('/proc/self/status') ? own() : process.resourceUsage().maxRSS));
+`)}`;
 
 async function runNode(args: readonly string[], cache: string, expected: RegExp): Promise<Cost> {
   const start = performance.now();

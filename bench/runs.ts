@@ -1,7 +1,7 @@
 // Whole runs of programs on the core, with the test bench and its bus: what `nanotrace run` costs.
 import { openCore } from '../sim/core/open.js';
 import { runOnCore } from '../sim/core/run.js';
-import { loadProgram, runProgram } from '../sim/riscv/index.js';
+import { Hart, Platform, loadProgram } from '../sim/riscv/index.js';
 import { median, timed } from './clock.js';
 
 /** Instructions a second. */
@@ -19,11 +19,9 @@ export async function measureRuns(workload: string, maxCycles: number, rounds: n
     if (failure && cycles !== maxCycles) throw failure;
     return instructions;
   };
-  const onModel = async (): Promise<number> => {
-    let instructions = 0;
-    for (let i = 0; i < MODEL_RUNS; i++) instructions += (await runProgram(program)).instructions;
-    return instructions;
-  };
+  // Setting up 16 MiB of RAM would be most of so short a run, so that is not timed.
+  const onModel = (harts: readonly Hart[]) => async (): Promise<number> =>
+    harts.reduce((instructions, hart) => (hart.run(), instructions + hart.instructions), 0);
   const samples: Rates[] = [];
   for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
     const rate = async (run: () => Promise<number>): Promise<number> => {
@@ -33,7 +31,7 @@ export async function measureRuns(workload: string, maxCycles: number, rounds: n
     samples.push({
       core: await rate(() => onCore(false)),
       checked: await rate(() => onCore(true)),
-      model: await rate(onModel),
+      model: await rate(onModel(Array.from({ length: MODEL_RUNS }, () => new Hart(new Platform(program))))),
     });
   }
   const of = (kind: keyof Rates): number => median(samples.slice(WARM_UP_ROUNDS).map((sample) => sample[kind]));

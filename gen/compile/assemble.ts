@@ -195,24 +195,31 @@ export class Assembler implements Machine {
   private replay(look: (frame: StepEmitter) => void, edge: Callable): void {
     const frame = this.open('replay', 3);
     const { code, zero } = frame;
-    const { inputs, outputs } = this.map;
+    const { inputs } = this.map;
     const [source, sink] = [1, 2];
     this.cycles(code, () => {
       frame.copy(zero, inputs.address, () => code.get(source), 0, inputs.bytes);
       code.get(source).i32(inputs.bytes).op('i32.add').set(source);
       look(frame);
-      code.get(sink).if(() => {
-        frame.copy(() => code.get(sink), 0, zero, outputs.address, outputs.bytes);
-        code.get(sink).i32(outputs.bytes).op('i32.add').set(sink);
-      });
+      this.keepOutputs(frame, sink);
       code.call(edge);
     });
   }
 
+  /** Appends them at the address in the local `sink`, unless that is 0. */
+  private keepOutputs(frame: StepEmitter, sink: number): void {
+    const { code, zero } = frame;
+    const { outputs } = this.map;
+    code.get(sink).if(() => {
+      frame.copy(() => code.get(sink), 0, zero, outputs.address, outputs.bytes);
+      code.get(sink).i32(outputs.bytes).op('i32.add').set(sink);
+    });
+  }
+
   private hold(look: (frame: StepEmitter) => void, edge: Callable): void {
-    const frame = this.open('hold', 2);
+    const frame = this.open('hold', 3);
     const { code } = frame;
-    const [watched, left] = [1, code.local('i32')];
+    const [watched, sink, left] = [1, 2, code.local('i32')];
     this.cycles(code, () => {
       look(frame);
       code
@@ -228,6 +235,7 @@ export class Assembler implements Machine {
             code.get(left).brIf(again);
           }),
         );
+      this.keepOutputs(frame, sink);
       code.call(edge);
     });
   }

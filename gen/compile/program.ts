@@ -65,7 +65,7 @@ export interface Entries {
   /** Takes a frame of inputs for each cycle, and leaves a frame of outputs unless that address is 0. */
   replay(cycles: number, inputs: number, outputs: number): void;
   /** Runs with the inputs held. It stops, settled, ahead of an edge at which a watched word is not zero. */
-  hold(cycles: number, watched: number): void;
+  hold(cycles: number, watched: number, outputs: number): void;
 }
 
 /** What the module imports, under the name `host`. */

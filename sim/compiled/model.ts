@@ -109,9 +109,10 @@ export class CompiledModel implements Model {
 
   /**
    * Makes up to `cycles` edges with the inputs held, without leaving the module. It stops ahead of the first edge at
-   * which one of `wake`, columns of the top's outputs, is not zero. Gives the number of edges made.
+   * which one of `wake`, columns of the top's outputs, is not zero. Gives the number of edges made. A tape, which
+   * must be long enough, gets the outputs ahead of each.
    */
-  hold(cycles: number, wake: readonly Column[] = []): number {
+  hold(cycles: number, wake: readonly Column[] = [], tape?: Tape): number {
     const { watched, outputs } = this.program;
     let count = 0;
     for (const { offset, limbs } of wake) {
@@ -119,7 +120,9 @@ export class CompiledModel implements Model {
         throw new Refusal(`at most ${MOST_WATCHED} words of output can wake a test bench`);
       for (let i = 0; i < limbs; i++) this.words[watched / 4 + count++] = outputs.address + 4 * (offset + i);
     }
-    return this.inCalls(cycles, (_, some) => this.entries.hold(some, count));
+    return this.inCalls(cycles, (done, some) =>
+      this.entries.hold(some, count, tape ? tape.outputs + done * outputs.bytes : 0),
+    );
   }
 
   newTape(cycles: number, keepsOutputs: boolean): Tape {

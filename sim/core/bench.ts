@@ -102,6 +102,12 @@ export class Bench {
     return this.seesAll || this.attentive || this.guests.some((guest) => guest.wantsRetirements);
   }
 
+  /** Whether it may be shown retirements and stores some cycles late, since only the check wants them. */
+  get mayLag(): boolean {
+    if (!this.checker || this.onRetirement || this.anyAsleep) return false;
+    return !this.guests.some((guest) => guest.wantsRetirements);
+  }
+
   get anyAsleep(): boolean {
     return this.guests.some(({ watchdog }) => watchdog.asleep);
   }

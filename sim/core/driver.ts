@@ -11,6 +11,9 @@ function byName({ signals, trees }: Layout): Tree {
   return new Map(signals.map(({ path }, i) => [path, trees[i]]));
 }
 
+/** Cycles that the core may run ahead of the check. To alternate in each cycle empties the processor's caches. */
+const BATCH = 256;
+
 export class Driver {
   private readonly inputs: Uint32Array;
   private readonly outputs: Uint32Array;
@@ -20,6 +23,8 @@ export class Driver {
   private readonly wake: () => readonly Column[];
   /** Makes up to `cycles` edges, but stops with `outputs` fresh ahead of one at which a `wake` column is set. */
   private readonly hold: (cycles: number, wake: readonly Column[]) => number;
+  /** As `hold`, for a bench that `mayLag`. The bench is then shown what it has missed. */
+  private readonly holdAhead: ((cycles: number) => number) | undefined;
 
   constructor(
     top: Module<object>,
@@ -36,6 +41,8 @@ export class Driver {
     const whileAsleep = many.filter(({ path }) => path !== 'asleep');
     this.wake = () => (bench.anyAsleep ? whileAsleep : bench.wantsRetirements ? many : few);
     if (model instanceof CompiledModel) {
+      // First, since a tape replaces the model's memory.
+      this.holdAhead = bench.checker && this.batched(model, outputs, few, many);
       this.outputs = new Uint32Array(model.words.buffer, model.program.outputs.address, outputs.length);
       this.hold = (cycles, wake) => model.hold(cycles, wake);
       return;
@@ -60,9 +67,11 @@ export class Driver {
         this.write(bench.drive(), this.inputs);
         model.apply(this.inputs);
       }
-      const quiet = Math.min(end, bench.nextChange) - bench.cycle;
-      const made = this.hold(quiet, this.wake());
-      bench.cycle += made;
+      const holdAhead = bench.mayLag ? this.holdAhead : undefined;
+      const quiet = Math.min(Math.min(end, bench.nextChange) - bench.cycle, holdAhead ? BATCH : Infinity);
+      const first = bench.cycle;
+      const made = holdAhead ? holdAhead(quiet) : this.hold(quiet, this.wake());
+      bench.cycle = first + made;
       if (made === quiet) {
         // Nothing wakes the bench when a thread's sleep ends, or when a second program's begins.
         if (bench.anyAsleep) bench.noteSleep(this.read(this.outputs));
@@ -72,5 +81,33 @@ export class Driver {
       model.tick();
       bench.cycle++;
     }
+  }
+
+  private batched(
+    model: CompiledModel,
+    { length }: Layout,
+    wake: readonly Column[],
+    news: readonly Column[],
+  ): (cycles: number) => number {
+    const tape = model.newTape(BATCH, true);
+    const { bytes } = model.program.outputs;
+    const frames = Array.from(
+      { length: BATCH },
+      (_, i) => new Uint32Array(model.words.buffer, tape.outputs + i * bytes, length),
+    );
+    const offsets = news.map(({ offset }) => offset);
+    return (cycles) => {
+      const [first, start] = [this.bench.cycle, model.cycle];
+      try {
+        return model.hold(cycles, wake, tape);
+      } finally {
+        // Also after a failed assertion, since a difference that came before it is the better clue.
+        for (let i = 0; i < model.cycle - start; i++) {
+          if (!offsets.some((offset) => frames[i][offset] !== 0)) continue;
+          this.bench.cycle = first + i;
+          this.bench.observe(this.read(frames[i]));
+        }
+      }
+    };
   }
 }
