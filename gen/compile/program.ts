@@ -64,7 +64,10 @@ export interface Entries {
   abandon(): void;
   /** Takes a frame of inputs for each cycle, and leaves a frame of outputs unless that address is 0. */
   replay(cycles: number, inputs: number, outputs: number): void;
-  /** Runs with the inputs held. It stops, settled, ahead of an edge at which a watched word is not zero. */
+  /**
+   * Runs with the inputs held, and leaves outputs as `replay` does. It stops, settled, ahead of an edge at which a
+   * watched word is not zero.
+   */
   hold(cycles: number, watched: number, outputs: number): void;
 }
 

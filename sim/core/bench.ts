@@ -7,7 +7,7 @@ import { Bus, type Jitter } from './bus.js';
 import { Checker } from './check/checker.js';
 import { Guest } from './guest.js';
 import { assistanceFor, type Assistance, type HandlerChoice } from './handlers.js';
-import type { CoreInputs, CoreOutputs, GuestInputs, Request, Retired } from './ports.js';
+import type { CoreInputs, CoreOutputs, GuestInputs, Progress, Request, Retired } from './ports.js';
 import type { CsrReader } from './watchdog.js';
 
 export interface BenchOptions extends HandlerChoice {
@@ -102,7 +102,7 @@ export class Bench {
     return this.seesAll || this.attentive || this.guests.some((guest) => guest.wantsRetirements);
   }
 
-  /** Whether it may be shown retirements and stores some cycles late, since only the check wants them. */
+  /** Whether it may `follow()` some cycles late, since only the check is waiting. */
   get mayLag(): boolean {
     if (!this.checker || this.onRetirement || this.anyAsleep) return false;
     return !this.guests.some((guest) => guest.wantsRetirements);
@@ -148,13 +148,17 @@ export class Bench {
   }
 
   observe(outputs: CoreOutputs): void {
-    const { busRequest, retired, stored, assisted } = outputs;
+    this.follow(outputs);
+    this.noteSleep(outputs);
+    if (outputs.busRequest.valid && this.bus.ready) this.take(outputs.busRequest);
+  }
+
+  /** The part of `observe()` that may come late. */
+  follow({ retired, stored, assisted }: Progress): void {
     const { checker } = this;
     if (assisted?.valid) checker?.assisted(assisted);
     for (let i = 0; i < retired.length && retired[i].valid; i++) this.retired(retired[i]);
     if (stored.valid) checker?.stored(stored);
-    this.noteSleep(outputs);
-    if (busRequest.valid && this.bus.ready) this.take(busRequest);
   }
 
   /** It is part of `observe()`. While any program sleeps, it must also be called just before `inspect()`. */

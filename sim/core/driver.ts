@@ -5,10 +5,10 @@ import { portsOf, type Column, type Layout, type Tree } from '../run/frames.js';
 import type { Model } from '../run/model.js';
 import { readerOf, writerOf } from '../stimulus/accessors.js';
 import type { Bench } from './bench.js';
-import type { CoreInputs, CoreOutputs } from './ports.js';
+import type { CoreInputs, CoreOutputs, Progress } from './ports.js';
 
-function byName({ signals, trees }: Layout): Tree {
-  return new Map(signals.map(({ path }, i) => [path, trees[i]]));
+function byName({ signals, trees }: Layout, wanted = /./): Tree {
+  return new Map(signals.flatMap(({ path }, i) => (wanted.test(path) ? [[path, trees[i]] as const] : [])));
 }
 
 /** Cycles that the core may run ahead of the check. To alternate in each cycle empties the processor's caches. */
@@ -85,7 +85,7 @@ export class Driver {
 
   private batched(
     model: CompiledModel,
-    { length }: Layout,
+    outputs: Layout,
     wake: readonly Column[],
     news: readonly Column[],
   ): (cycles: number) => number {
@@ -93,8 +93,9 @@ export class Driver {
     const { bytes } = model.program.outputs;
     const frames = Array.from(
       { length: BATCH },
-      (_, i) => new Uint32Array(model.words.buffer, tape.outputs + i * bytes, length),
+      (_, i) => new Uint32Array(model.words.buffer, tape.outputs + i * bytes, outputs.length),
     );
+    const read = readerOf(byName(outputs, /^(retired|stored|assisted)$/)) as (frame: Uint32Array) => Progress;
     const offsets = news.map(({ offset }) => offset);
     return (cycles) => {
       const [first, start] = [this.bench.cycle, model.cycle];
@@ -105,7 +106,7 @@ export class Driver {
         for (let i = 0; i < model.cycle - start; i++) {
           if (!offsets.some((offset) => frames[i][offset] !== 0)) continue;
           this.bench.cycle = first + i;
-          this.bench.observe(this.read(frames[i]));
+          this.bench.follow(read(frames[i]));
         }
       }
     };

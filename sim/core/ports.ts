@@ -45,3 +45,5 @@ export interface CoreOutputs {
   readonly asleep: number;
   readonly assisted?: Assisted;
 }
+
+export type Progress = Pick<CoreOutputs, 'retired' | 'stored' | 'assisted'>;

@@ -119,6 +119,21 @@ export class Hart {
     return { pc, instruction, nextPc, rs1, rs1Value, rs2, rs2Value, rd, rdValue, memory, trap, volatile };
   }
 
+  /**
+   * For a follower, a `step` that makes no record. It does nothing, and gives false, unless `word` is the next
+   * instruction and needs only registers and RAM.
+   */
+  stepIfPlain(word: number): boolean {
+    if (this.platform.peek(this.pc) !== word || this.interpreter.run(1) === 0) return false;
+    this.count(1);
+    return true;
+  }
+
+  /** Of the latest load or store. */
+  get lastAddress(): number {
+    return this.interpreter.address >>> 0;
+  }
+
   /** Takes an interrupt before the next instruction, whether or not it is pending and enabled. */
   interrupt(cause: Interrupt): Retirement {
     return { ...this.raise(cause, 0), instruction: 0 };

@@ -1,19 +1,6 @@
 // The inner loop of the model: every instruction that touches only registers and RAM.
 // Values and addresses are signed 32-bit numbers here, which V8 keeps in machine registers.
-import {
-  OPCODE,
-  funct3Of,
-  funct7Of,
-  immediateB,
-  immediateI,
-  immediateJ,
-  immediateS,
-  immediateU,
-  opcodeOf,
-  rdOf,
-  rs1Of,
-  rs2Of,
-} from './encoding.js';
+import * as encoding from './encoding.js';
 import { RAM_BASE, RAM_SIZE } from './memory-map.js';
 import type { Platform } from './platform.js';
 
@@ -30,6 +17,10 @@ export enum Stop {
   /** To `address`, which is misaligned, not RAM or `tohost`. */
   Store,
 }
+
+// V8 checks an import at each use, but folds a constant.
+const { OPCODE, funct3Of, funct7Of, opcodeOf, rdOf, rs1Of, rs2Of } = encoding;
+const { immediateB, immediateI, immediateJ, immediateS, immediateU } = encoding;
 
 const BASE = RAM_BASE | 0;
 const OUTSIDE = ~(RAM_SIZE - 1);

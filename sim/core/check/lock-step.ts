@@ -4,7 +4,7 @@ import { OPCODE, csrOf, funct3Of, opcodeOf } from '../../riscv/encoding.js';
 import { Hart } from '../../riscv/hart.js';
 import { CLINT_BASE } from '../../riscv/memory-map.js';
 import type { Platform } from '../../riscv/platform.js';
-import { accessSize, type Retirement } from '../../riscv/retirement.js';
+import { accessSize, destination, type Retirement } from '../../riscv/retirement.js';
 import { Cause } from '../../riscv/traps.js';
 import type { DeviceAccess } from '../bus.js';
 import { nameOfCause } from '../history.js';
@@ -79,6 +79,13 @@ export class LockStep {
       return traces.output(record);
     }
 
+    if (!trapped && this.concernsOnlyRegisters(instruction) && hart.stepIfPlain(instruction)) {
+      const own = destination(instruction);
+      if (rd === own && (rd === 0 || value === hart.register(rd))) return;
+      const address = opcodeOf(instruction) === OPCODE.load ? hart.lastAddress : undefined;
+      throw this.wrongWrite(record, own, hart.register(own), address);
+    }
+
     const step = this.company?.extension(hart.platform.peek(pc) ?? 0, record) ?? hart.step();
     if (!trapped && instruction !== step.instruction) throw this.witness.stale(pc, instruction, step.instruction);
     const cause = trapped ? value : undefined;
@@ -89,8 +96,7 @@ export class LockStep {
 
     const expected = step.volatile ? (loaded ?? this.volatileCsr(instruction, value)) : step.rdValue;
     if (rd !== step.rd || (rd !== 0 && value !== expected)) {
-      const from = step.memory ? `, loaded from ${this.witness.describe(step.memory.address)}` : '';
-      throw this.witness.differ(pc, describeWrite(rd, value), describeWrite(step.rd, expected) + from);
+      throw this.wrongWrite(record, step.rd, expected, step.memory?.address);
     }
     if (step.volatile) hart.setRegister(rd, value);
   }
@@ -104,6 +110,18 @@ export class LockStep {
     if (this.access)
       throw this.witness.differ(this.hart.pc, `${describeAccess(access)}, its second device access`, 'does not');
     this.access = access;
+  }
+
+  /** Whether nothing but its result needs a look, if it reaches no device. Most instructions are such. */
+  private concernsOnlyRegisters(word: number): boolean {
+    const opcode = opcodeOf(word);
+    if (this.company || this.access || opcode === OPCODE.store) return false;
+    return opcode !== OPCODE.load || this.hostWord < 0;
+  }
+
+  private wrongWrite({ pc, rd, value }: Retired, own: number, expected: number, address?: number): Error {
+    const from = address === undefined ? '' : `, loaded from ${this.witness.describe(address)}`;
+    return this.witness.differ(pc, describeWrite(rd, value), describeWrite(own, expected) + from);
   }
 
   /** Of the cycle counters, only the core can tell. */
