@@ -16,16 +16,21 @@ beforeAll(async () => void (core = await openCore({ core: 'small' })));
 interface Fault {
   inputs?: (inputs: any) => object;
   outputs?: (outputs: any) => unknown;
+  request?: (request: any) => unknown;
 }
 
-async function runWith({ inputs, outputs }: Fault) {
+async function runWith({ inputs, outputs, request }: Fault) {
   class Broken extends Bench {
     override drive() {
       const sound = super.drive();
       return { ...sound, ...inputs?.(sound) };
     }
-    override observe(sound) {
+    override follow(sound) {
       outputs?.(sound);
+      super.follow(sound);
+    }
+    override observe(sound) {
+      request?.(sound.busRequest);
       super.observe(sound);
     }
   }
@@ -43,7 +48,7 @@ const stored = (change: (store: any) => unknown): Fault => ({
   outputs: ({ stored }) => stored.valid && change(stored),
 });
 const request = (command: BusCommand, change: (request: any) => unknown): Fault => ({
-  outputs: ({ busRequest }) => busRequest.command === command && change(busRequest),
+  request: (busRequest) => busRequest.command === command && change(busRequest),
 });
 
 test('the sound core passes', () => runWith({}));

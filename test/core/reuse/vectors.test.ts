@@ -186,9 +186,9 @@ test.each<[string, (record: any) => unknown, RegExp]>([
   ['a trace that is too short', (it) => it.length > 1 && it.length--, /runs this next|after a reused trace/],
 ])('the check catches %s', async (_, damage, message) => {
   class Broken extends Bench {
-    override observe(outputs) {
+    override follow(outputs) {
       for (const record of outputs.retired) if (record.valid) damage(record);
-      super.observe(outputs);
+      super.follow(outputs);
     }
   }
   const core = await openCore({ core: 'base', with: ['dtm'] });
