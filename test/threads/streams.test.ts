@@ -7,7 +7,7 @@ import { BASE, TINY, missingThreading } from './modes.js';
 
 test.each(Object.entries({ base: BASE, least: TINY.least, odd: TINY.odd }))(
   'random programs, side by side and with threads of their own, agree with the model on %s',
-  async (_, options) => expect(missingThreading(await runStreams(options, 1, 200_000))).toEqual([]),
+  async (_, options) => expect(missingThreading(await runStreams(options, 1, 300_000))).toEqual([]),
 );
 
 test.each([
