@@ -1,7 +1,7 @@
 import type { CoreParams } from '../core/config.js';
 import { Records } from '../core/records.js';
 import { Module, bitsFor, input, output, reg, uint, vec } from '../hdl/index.js';
-import { maskWhere, nextAfter } from '../lib/masks.js';
+import { lowest, maskWhere, nextAfter } from '../lib/masks.js';
 
 /** In case the sheltered thread waits for one that it holds up, as a main thread may for a handler. */
 const LONGEST = 511;
@@ -34,7 +34,7 @@ export class Shelter extends Module<CoreParams> {
   readonly barred = output(this.records.Threads, () => {
     const sheltered = this.sheltered.value || this.firstOf(this.dispatching.value);
     if (sheltered === 0) return 0;
-    const space = this.spaces.value[nextAfter(sheltered, 0)];
+    const space = this.spaces.value[lowest(sheltered)];
     return maskWhere(this.spaces.value, (each) => each === space) & ~sheltered;
   });
 
@@ -43,7 +43,7 @@ export class Shelter extends Module<CoreParams> {
     const ends = this.elapsed.value === LONGEST ? sheltered : sheltered & this.committing.value;
     this.victims.next = (this.victims.value & ~(this.committing.value | ends)) | this.overtaken.value;
     this.elapsed.next = sheltered === 0 || ends !== 0 ? 0 : this.elapsed.value + 1;
-    if (ends !== 0) this.last.next = nextAfter(ends, 0);
+    if (ends !== 0) this.last.next = lowest(ends);
   }
 
   private firstOf(threads: number): number {

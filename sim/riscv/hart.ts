@@ -168,7 +168,7 @@ export class Hart {
   private accessMadeBy(word: number, rs2Value: number): MemoryAccess | undefined {
     const store = opcodeOf(word) === OPCODE.store;
     if (!store && opcodeOf(word) !== OPCODE.load) return undefined;
-    const address = this.interpreter.address >>> 0;
+    const address = this.lastAddress;
     const size = accessSize(word);
     const unused = 32 - 8 * size;
     const data = store ? (rs2Value << unused) >>> unused : (this.platform.peek(address, size) ?? this.deviceData);
