@@ -183,8 +183,10 @@ describe('cooperating threads', () => {
     ['loads', 'swaps', LOAD.lw(A0, S0, 0), tswap(A0, S0, S0)],
     ['swaps', 'swaps', tswap(A0, S0, S1), tswap(A0, S0, S0)],
   ])("a thread's %s get through the others' endless %s", async (_, __, own, theirs) => {
-    const hog = [li(S0, DATA), Array(8).fill(theirs), BRANCH.beq(0, 0, -32)];
-    const code = withChild([tspawn(0, A1), tspawn(0, A1), tspawn(0, A1), li(S0, DATA), repeat(50, own), exit()], hog);
+    const hog = [li(S0, DATA), tbar(4), Array(8).fill(theirs), BRANCH.beq(0, 0, -32)];
+    // Each access waits behind a division, so that the others have time to overtake it.
+    const accesses = repeat(50, [REGISTER.divu(A2, S0, S1), own]);
+    const code = withChild([Array(3).fill(tspawn(0, A1)), li(S0, DATA), tbar(4), accesses, exit()], hog);
     for (const options of [BASE, UNFAIR]) {
       const { exits, cycles } = await run([code], options);
       expect(exits).toEqual([0]);
