@@ -4,7 +4,8 @@ import { StructShape, VecShape, type Shape } from '../../rtl/hdl/shapes.js';
 import { ZERO, add, arithmetic, constant, mul, node } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { bitLength } from '../ir/range.js';
-import { Cell, limbsOf, placeRead, type Place, type Region } from './steps.js';
+import { Cell, limbsOf, type Arena, type Extent, type Place, type Spot } from './cells.js';
+import { withoutView, type Graph, type Node } from './graph.js';
 
 const sizes = new WeakMap<Shape, number>();
 
@@ -55,7 +56,7 @@ interface Sum {
 }
 
 /** A node whose range was narrowed stays whole, since its parts would not tell as much. */
-function sumOf(expr: Expr, scale = 1): Sum {
+export function sumOf(expr: Expr, scale = 1): Sum {
   if (expr.op === 'const') return { fixed: Number(expr.value) * scale, terms: [] };
   const [a, b] = expr.args;
   const { lo, hi } = expr.range;
@@ -91,54 +92,84 @@ function divided(sum: Sum, by: number): [Sum, Sum] | undefined {
   return [{ fixed: whole, terms: large.map(({ expr, scale }) => ({ expr, scale: scale / by })) }, rest];
 }
 
-/** A way into a region, one array at a time. */
-export class Path {
-  private offset = 0;
-  private index: Expr | undefined;
+/** An index needs no mask if it cannot lead further than this past its array. */
+const MOST_OVERRUN = 1 << 16;
 
-  constructor(private readonly region: Region) {}
+/** A way to a place, one array at a time. */
+export class Path {
+  private index: Expr | undefined;
+  private bytes = 0;
+  private isSure = true;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly arena: Arena,
+    public address: number,
+  ) {}
 
   skip(bytes: number): this {
-    this.offset += bytes;
+    this.address += bytes;
     return this;
   }
 
-  /** An index is masked, since it is also computed where it is out of range and nothing needs the element. */
-  enter(position: Expr, { length, stride }: Dimension): this {
+  /** An index is also computed where it is out of range and nothing needs the element, so it may need a mask. */
+  enter(given: Expr, { length, stride }: Dimension): this {
     if (length === 1) return this;
+    let position: Expr = withoutView(this.graph.of(given));
     if (position.op === 'const')
       return position.value >= 0n && position.value < length ? this.skip(Number(position.value) * stride) : this;
-    const range = { lo: 0n, hi: (1n << BigInt(bitLength(BigInt(length - 1)))) - 1n };
-    const read = placeRead(position);
-    const isSafe = read && !read.index && read.cell.region.kind !== 'wire' && read.cell.range.hi <= range.hi;
-    const masked = node(isSafe ? position : { op: 'and' }, isSafe ? [] : [position, constant(range.hi)], range);
-    this.index = add(this.index ?? ZERO, mul(masked, constant(stride)));
+    const mask = (1n << BigInt(bitLength(BigInt(length - 1)))) - 1n;
+    const { lo, hi } = position.range;
+    if (!(position as Node).isSound || lo < 0n || (hi > mask && Number(hi) * stride > MOST_OVERRUN))
+      position = node({ op: 'and' }, [position, constant(mask)], { lo: 0n, hi: mask });
+    this.isSure &&= position.range.hi < length;
+    this.bytes += (length - 1) * stride;
+    this.index = add(this.index ?? ZERO, mul(position, constant(stride)));
     return this;
   }
 
-  place(width: number, choices?: readonly number[]): Place {
-    const { region, offset, index } = this;
-    const cell = new Cell(region, offset, width, index && choices);
-    if (index) region.reach = Math.max(region.reach, offset + Number(index.range.hi) + cell.bytes);
-    return { cell, index };
+  /** Goes on by a distance that another path has made safe, within any one of `extents`. */
+  further(distance: Node, extents: readonly Extent[]): this {
+    this.isSure &&= extents.every(({ isSure }) => isSure);
+    this.bytes += extents.at(-1)!.bytes;
+    this.index = add(this.index ?? ZERO, distance);
+    return this;
+  }
+
+  /** In one of `fields`, if it is part of the design. */
+  place(width: number, fields: readonly object[] = []): Place<Node> {
+    const { address, index } = this;
+    return this.among(
+      width,
+      fields.map((field) => (index ? { field } : { field, address })),
+    );
+  }
+
+  among(width: number, spots: readonly Spot[]): Place<Node> {
+    const { address, index, bytes, isSure } = this;
+    if (!index) return { cell: new Cell(address, width, spots) };
+    this.arena.allowOverrun(Number(index.range.hi) - bytes + 16);
+    return { cell: new Cell(address, width, spots, { bytes, isSure }), index: this.graph.of(index) };
   }
 }
 
-/** The element of a leaf that has the flattened index `flat`. */
-export function placeInLeaf(region: Region, { width, dimensions, offsets }: Lattice, flat: Expr = ZERO): Place {
-  if (flat.op === 'const') return { cell: new Cell(region, offsets[Number(flat.value)] ?? offsets[0], width) };
-  const path = new Path(region).skip(offsets[0]);
+/** Leads from the start of a signal to the element of a leaf that has the flattened index `flat`. */
+export function enterLeaf(path: Path, { dimensions, offsets }: Lattice, flat: Expr = ZERO): Path {
+  if (flat.op === 'const') return path.skip(offsets[Number(flat.value)] ?? offsets[0]);
+  path.skip(offsets[0]);
+  const positions: Expr[] = [];
   for (const dimension of dimensions.slice(1).reverse()) {
     const length = constant(dimension.length);
     const parts: Expr[] | undefined = divided(sumOf(flat), dimension.length)?.map(exprOf);
-    path.enter(parts?.[1] ?? arithmetic('rem', flat, length), dimension);
+    positions.unshift(parts?.[1] ?? arithmetic('rem', flat, length));
     flat = parts?.[0] ?? arithmetic('div', flat, length);
   }
-  return path.enter(flat, dimensions[0]).place(width, offsets);
+  [flat, ...positions].forEach((position, i) => path.enter(position, dimensions[i]));
+  return path;
 }
 
-/** The scalar of a packed word that holds all `width` bits from `offset`, and their offset within it. */
-export function placeInWord(path: Path, shape: Shape, offset: Expr, width: number): [Place, Expr] | undefined {
+/** Leads to the scalar of a packed word that holds all `width` bits from `offset`. Gives their offset within it. */
+export function enterWord(path: Path, shape: Shape, offset: Expr, width: number): [scalar: Shape, Expr] | undefined {
   for (let sum = sumOf(offset); bound(sum, 'lo') >= 0 && bound(sum, 'hi') + width <= shape.width;) {
     if (shape instanceof VecShape) {
       const parts = divided(sum, shape.element.width);
@@ -152,7 +183,7 @@ export function placeInWord(path: Path, shape: Shape, offset: Expr, width: numbe
         sum = { fixed: sum.fixed - field.width, terms: sum.terms };
         path.skip(bytesOf(field));
       }
-    } else return [path.place(shape.width), exprOf(sum)];
+    } else return [shape, exprOf(sum)];
   }
   return undefined;
 }

@@ -1,16 +1,17 @@
 // Code for expressions of up to 64 bits, and for the low bits of any.
 // The low bits of a sum, product or bitwise result come from the low bits of its operands, so those are computed
 // only as wide as their reader asks. The other operations take their operands whole, in the type that fits them.
-import { ONE, ZERO, constant, isComparison, node } from '../ir/build.js';
+import { ONE, ZERO, constant, isBoolean, isComparison, node } from '../ir/build.js';
 import type { Comparison, Expr } from '../ir/ir.js';
 import { BOOLEAN, isSigned, union, type Range } from '../ir/range.js';
 import type { Label, ValueType } from '../wasm/encoder.js';
+import { placeRead } from './cells.js';
 import { WideEmitter } from './emit-wide.js';
 import { BITS, signOf, typeFor, type Frame } from './frame.js';
-import { Cell, placeRead } from './steps.js';
+import type { Tree } from './steps.js';
 
 /** Both sides of a choice are computed if they have at most this many nodes, since a branch may be mispredicted. */
-const MOST_SPECULATED = 8;
+const MOST_SPECULATED = 20;
 
 /** `count` where it is below `limit`, and `limit` elsewhere. */
 export function clamped(count: Expr, limit: number): Expr {
@@ -21,11 +22,10 @@ export function clamped(count: Expr, limit: number): Expr {
 const below = (count: Expr, limit: number): Expr => node({ op: 'lt' }, [count, constant(limit)], BOOLEAN);
 
 /** Whether it is 0 or 1 even where nothing needs it. An element out of range, or a failed wire, may be anything. */
-function isAlwaysBoolean(expr: Expr): boolean {
+function isAlwaysBoolean(expr: Tree): boolean {
   if (expr.op === 'both' || expr.op === 'either') return expr.args.every(isAlwaysBoolean);
-  const place = placeRead(expr);
-  if (!place) return isComparison(expr.op) || expr.op === 'not';
-  return !place.index && place.cell.width === 1 && !place.cell.region.mayFail;
+  if (expr.op === 'mux') return expr.args.slice(1).every(isAlwaysBoolean);
+  return isComparison(expr.op) || expr.op === 'not' || (isBoolean(expr) && expr.isSound === true);
 }
 
 export class ValueEmitter {
@@ -57,10 +57,13 @@ export class ValueEmitter {
         this.low(b, type);
         return void code.op(`${type}.${expr.op}`);
       case 'negate':
-      case 'invert':
-        this.constant(expr.op === 'negate' ? 0n : -1n, type);
+        this.constant(0n, type);
         this.low(a, type);
         return void code.op(`${type}.sub`);
+      case 'invert':
+        this.low(a, type);
+        this.constant(-1n, type);
+        return void code.op(`${type}.xor`);
       case 'clz32':
         this.low(a);
         return void code.op('i32.clz');
@@ -141,7 +144,7 @@ export class ValueEmitter {
     const deciding = test.op === 'either';
     frame.code.block((past) => {
       this.jump(a, deciding, when === deciding ? target : past);
-      frame.sometimes(b, () => this.jump(b, when, target))();
+      this.jump(b, when, target);
     });
   }
 
@@ -179,7 +182,7 @@ export class ValueEmitter {
 
   private maySpeculate(...exprs: Expr[]): boolean {
     const size = exprs.reduce((sum, expr) => sum + expr.size, 0);
-    return size <= MOST_SPECULATED && exprs.every((expr) => isQuick(expr) && this.frame.isReady(expr));
+    return size <= MOST_SPECULATED && exprs.every(isQuick);
   }
 
   private logical(op: 'both' | 'either', a: Expr, b: Expr): void {
@@ -199,7 +202,10 @@ export class ValueEmitter {
       this.condition(test, true);
       return void frame.code.op('select');
     }
-    const arm = (expr: Expr): (() => void) => frame.sometimes(expr, () => this.low(expr, type));
+    const arm =
+      (expr: Expr): (() => void) =>
+      () =>
+        this.low(expr, type);
     this.branch(test, arm(then), arm(otherwise), type);
   }
 
@@ -268,14 +274,7 @@ export class ValueEmitter {
 }
 
 /** Neither a division, nor wide, nor a read of a large array, which may miss the cache. */
-export function isQuick(expr: Expr): boolean {
+function isQuick(expr: Expr): boolean {
   if (expr.op === 'div' || expr.op === 'rem' || !typeFor(expr.range)) return false;
-  if (
-    expr.op === 'load' &&
-    expr.variable instanceof Cell &&
-    expr.args.length > 0 &&
-    expr.variable.region.bytes > 1 << 15
-  )
-    return false;
-  return expr.args.every(isQuick);
+  return (placeRead(expr)?.cell.extent?.bytes ?? 0) <= 1 << 15 && expr.args.every(isQuick);
 }

@@ -3,9 +3,9 @@ import { ZERO, constant, node } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { isSigned, signedWidth, union } from '../ir/range.js';
 import type { ValueType } from '../wasm/encoder.js';
+import { limbsOf } from './cells.js';
 import { clamped, type ValueEmitter } from './emit-values.js';
 import { BITS, bytesFor, typeFor, type Frame } from './frame.js';
-import { limbsOf } from './steps.js';
 import type { Limbwise } from './wide-library.js';
 
 /** Up to this size a bitwise operation is written out in place of a call. */
@@ -55,7 +55,7 @@ export class WideEmitter {
     const offset = code.local('i32');
     // The mask keeps the read within memory where the count is out of range and nothing needs the result.
     const mask = 2 ** Math.ceil(Math.log2(bytes)) - 4;
-    target.arena.reach = Math.max(target.arena.reach, mask + 8);
+    target.arena.allowOverrun(mask + 8);
     this.values.low((isInPlace && value.args[0]) || ZERO);
     this.values.low(count);
     code.tee(offset).i32(3).op('i32.shr_u').i32(mask).op('i32.and').op('i32.add').access('i64.load', address);
@@ -112,7 +112,10 @@ export class WideEmitter {
         else copy(this.low(a, bytes));
         return this.extend(result, expr.width, bytes, expr.op === 'extend');
       case 'mux': {
-        const arm = (side: Expr): (() => void) => frame.sometimes(side, () => copy(this.low(side, bytes)));
+        const arm =
+          (side: Expr): (() => void) =>
+          () =>
+            copy(this.low(side, bytes));
         values.low(a);
         return void code.if(arm(b), arm(c));
       }

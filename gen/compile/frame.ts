@@ -1,9 +1,8 @@
 // One WebAssembly function while it is being written, and what all the functions of a module share.
-import type { Expr, Variable } from '../ir/ir.js';
+import type { Variable } from '../ir/ir.js';
 import { isSigned, widthOf, type Range } from '../ir/range.js';
 import type { FunctionBuilder, ModuleBuilder, ValueType } from '../wasm/encoder.js';
-import type { Known } from './known.js';
-import { Cell, limbsOf, type Routine } from './steps.js';
+import { Cell, limbsOf, type Arena } from './cells.js';
 import type { WideLibrary } from './wide-library.js';
 
 export const BITS = { i32: 32, i64: 64 } as const;
@@ -18,20 +17,6 @@ export function typeFor({ lo, hi }: Range): ValueType | undefined {
 export const bytesFor = (range: Range): number => 4 * limbsOf(widthOf(range));
 export const signOf = (range: Range): 's' | 'u' => (isSigned(range) ? 's' : 'u');
 
-/** Hands out memory, which is never given back. */
-export class Arena {
-  // Address 0 stands for none.
-  end = 64;
-  /** The furthest that any read may reach. */
-  reach = 0;
-
-  take(bytes: number, alignment = 4): number {
-    const address = Math.ceil(this.end / alignment) * alignment;
-    this.end = address + bytes;
-    return address;
-  }
-}
-
 export interface Target {
   readonly module: ModuleBuilder;
   readonly arena: Arena;
@@ -40,29 +25,17 @@ export interface Target {
   readonly spilled: Map<Variable, number>;
 }
 
-export abstract class Frame {
+export class Frame {
   private readonly locals = new Map<Variable, number>();
 
   constructor(
     readonly target: Target,
     readonly code: FunctionBuilder,
-    /** The wires that have been computed on every path to here. */
-    readonly computed: Known<Routine>,
   ) {}
-
-  /** Computes the wires that `expr` is sure to read. It comes before any code for `expr`. */
-  abstract prepare(expr: Expr): void;
-  /** Whether `expr` reads only wires that have been computed. */
-  abstract isReady(expr: Expr): boolean;
-
-  /** Writes the code for an expression that only some paths need. */
-  sometimes(expr: Expr, write: () => void): () => void {
-    return () => this.computed.aside(() => (this.prepare(expr), write()));
-  }
 
   /** Where a variable is in memory; nowhere if it is a local of the function. */
   addressOf(variable: Variable): number | undefined {
-    if (variable instanceof Cell) return variable.region.address + variable.offset;
+    if (variable instanceof Cell) return variable.address;
     const { spilled, arena } = this.target;
     if (!typeFor(variable.range) && !spilled.has(variable)) spilled.set(variable, arena.take(bytesFor(variable.range)));
     return spilled.get(variable);
@@ -74,7 +47,7 @@ export abstract class Frame {
     return local;
   }
 
-  /** `base` and `source` push what to add to the addresses `to` and `from`. */
+  /** `base` and `source` push what to add to the addresses `to` and `from`. Without those, the two may overlap. */
   copy(base: () => void, to: number, source: () => void, from: number, bytes: number): void {
     const { code } = this;
     if (bytes > MOST_COPIED_INLINE) {
@@ -84,13 +57,15 @@ export abstract class Frame {
       code.i32(from).op('i32.add').i32(bytes).copyMemory();
       return;
     }
+    const isUpward = base === this.zero && source === this.zero && from < to && to < from + bytes;
     for (let done = 0, size = 16; done < bytes; done += size) {
       while (done + size > bytes) size /= 2;
+      const at = isUpward ? bytes - done - size : done;
       base();
       source();
-      if (size === 16) code.accessVector('load', from + done).accessVector('store', to + done);
-      else if (size === 8) code.access('i64.load', from + done).access('i64.store', to + done);
-      else code.access('i32.load', from + done).access('i32.store', to + done);
+      if (size === 16) code.accessVector('load', from + at).accessVector('store', to + at);
+      else if (size === 8) code.access('i64.load', from + at).access('i64.store', to + at);
+      else code.access('i32.load', from + at).access('i32.store', to + at);
     }
   }
 
@@ -104,24 +79,6 @@ export abstract class Frame {
       else if (size === 2) code.i64((BigInt(words[done + 1]) << 32n) | BigInt(words[done])).access('i64.store', at);
       else code.i32(words[done]).access('i32.store', at);
     }
-  }
-
-  /** Pushes something other than 0 if two stretches of memory differ. */
-  differs(a: number, b: number, bytes: number): void {
-    const { code } = this;
-    const size = bytes >= 16 ? 16 : 4;
-    for (let next = 0; next < bytes; next += size) {
-      // The last 16 bytes may overlap those before.
-      for (const address of [a, b].map((start) => start + Math.min(next, bytes - size))) {
-        if (size === 16) code.i32(0).accessVector('load', address);
-        else code.i32(0).access('i32.load', address);
-      }
-      for (const op of next > 0 ? (['xor', 'or'] as const) : (['xor'] as const)) {
-        if (size === 16) code.vectorOp(op);
-        else code.op(`i32.${op}`);
-      }
-    }
-    if (size === 16) code.vectorOp('any_true');
   }
 
   readonly zero = (): void => void this.code.i32(0);

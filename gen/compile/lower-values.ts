@@ -1,298 +1,275 @@
-// Lowers the IR's expressions to pure ones over cells. Their checks are given off as steps on the way.
-import * as build from '../ir/build.js';
-import { ZERO, arithmetic, compare, constant, load, narrowed, not, slice } from '../ir/build.js';
-import type { Expr, Fault, Leaf, Local, Variable } from '../ir/ir.js';
-import { isSigned, union, widthOf } from '../ir/range.js';
-import { placeInLeaf, placeInWord } from './addressing.js';
-import { Known } from './known.js';
-import { Cell, branch, newLocal, placeRead, type Place, type Step } from './steps.js';
-import type { Storage, Wire, WordAddress } from './storage.js';
+// Lowers the IR's expressions to nodes of the graph. Their checks are given off as troubles on the way.
+import { ZERO, arithmetic, compare, constant, extend, isBoolean, slice } from '../ir/build.js';
+import type { Expr, Fault, Leaf, Memory, Variable } from '../ir/ir.js';
+import { isSigned } from '../ir/range.js';
+import { bytesOf, enterLeaf, enterWord, sumOf, type Path } from './addressing.js';
+import type { Place } from './cells.js';
+import { typeFor } from './frame.js';
+import type { Graph, Node } from './graph.js';
+import { joined, type Assignment, type Guard } from './guards.js';
+import type { Logic, Wire } from './logic.js';
+import type { WordSlot } from './storage.js';
+import { joinedTrouble, type Trouble, type Troubles } from './troubles.js';
+
+/** A wire with more elements than this is written out in memory, if it is read at an index. */
+const MOST_IN_TREE = 16;
+
+/** A word of one of `banks`, which lie in a row. `bank` chooses, if there are several. */
+export interface Word {
+  readonly banks: readonly Memory[];
+  readonly bank?: Node;
+  readonly address: Node;
+}
 
 /** What a local of the IR has become. */
-export interface Binding {
-  readonly value: Expr;
+interface Binding {
+  readonly value: Node;
   /** A word of a memory is not read whole, but a field at a time. */
-  readonly word?: WordAddress;
-  /** Holds a failure's code while the value is poison. */
-  poison?: Local;
-}
-
-/** Who is told of a failure. */
-export interface Sink {
-  /** The steps that report a code. `source` is the cell that it was read from, if it is another wire's. */
-  raise(code: Expr, source?: Cell): Step[];
-  /** Whether the failure is final, so that the same check need not be made again. */
-  readonly final: boolean;
-}
-
-export const read = ({ cell, index }: Place): Expr => load(cell, index);
-
-export function isTrivial(expr: Expr): boolean {
-  return expr.op === 'const' || (expr.op === 'load' && expr.args.length === 0);
-}
-
-/** The same operation on new arguments, folded where they allow. */
-export function rebuilt(expr: Expr, args: readonly Expr[]): Expr {
-  const [a, b, c] = args;
-  switch (expr.op) {
-    case 'negate':
-    case 'invert':
-    case 'clz32':
-    case 'not':
-      return build[expr.op](a);
-    case 'both':
-    case 'either':
-      return build[expr.op](a, b);
-    case 'mux':
-      return build.mux(a, b, c);
-    case 'slice':
-      return slice(a, b, expr.width);
-    case 'shr':
-      return build.valueOf(b) === 0n ? a : arithmetic('shr', a, b);
-    case 'extend':
-      return build.extend(a, expr.width);
-    case 'const':
-    case 'load':
-    case 'pack':
-    case 'select':
-    case 'checked':
-      return build.node(expr, args, expr.range);
-    default:
-      return build.isComparison(expr.op) ? compare(expr.op, a, b) : arithmetic(expr.op, a, b);
-  }
+  readonly word?: Word;
+  /** When the value is poison. */
+  readonly trouble?: Trouble;
 }
 
 export class ValueLowering {
-  steps: Step[] = [];
-  /** How many conditions the steps being written are under. */
-  depth = 0;
-  readonly bindings = new Map<Variable, Binding>();
-  /** The conditions that have been checked, and the poison and fault variables that have been found zero. */
-  private readonly passed = new Known<Variable>();
-  private readonly codes = new Map<Fault, Expr>();
+  /** The wires that it has read and that may fail. */
+  readonly doubtful = new Set<Wire>();
+  /** Takes the failures of wires, which JavaScript would throw as soon as it read one. */
+  wireSink: Troubles;
+  private readonly graph: Graph;
+  private readonly assignments = new Map<Variable, (Assignment & Binding)[]>();
+  private readonly bindings = new Map<Variable, Binding>();
+  private readonly codes = new Map<Fault, Node>();
 
   constructor(
-    private readonly storage: Storage,
+    private readonly logic: Logic,
     /** The path of the wire or instance, for messages. */
     private readonly owner: string,
+    /** Holds where the expression at hand is needed. */
+    public guard: Guard,
     /** Takes the failures of checks and poison. */
-    public sink: Sink,
-    /** Takes those of wires, which JavaScript would throw as soon as it read one. */
-    public wireSink: Sink,
-  ) {}
-
-  /** Writes steps that run only under some condition. */
-  nested<T>(write: () => T): [Step[], T] {
-    const outer = this.steps;
-    const inner = (this.steps = []);
-    this.depth++;
-    const result = this.passed.aside(write);
-    this.depth--;
-    this.steps = outer;
-    return [inner, result];
+    public sink: Troubles,
+  ) {
+    this.graph = logic.graph;
+    this.wireSink = sink;
   }
 
-  /** `expr` in a form that is cheap to repeat. */
-  shared(expr: Expr): Expr {
-    if (isTrivial(expr)) return expr;
-    const local = newLocal(expr.range);
-    this.steps.push({ kind: 'set', local, value: expr });
-    return load(local);
+  bind(local: Variable, binding: Binding): void {
+    const assignment = { ...binding, guard: this.guard };
+    if (!this.assignments.get(local)?.push(assignment)) this.assignments.set(local, [assignment]);
   }
 
-  check(ok: Expr, fault: Fault): void {
-    if (build.valueOf(ok) === 1n) return;
-    // Each field of an element has the element's check.
-    const isLocal = ok.op === 'load' && !(ok.variable instanceof Cell);
-    if (isLocal && this.isPassed(ok.variable, this.sink)) return;
-    let code = this.codes.get(fault);
-    if (!code) {
-      const failure = {
-        text: [`${fault.message} (in ${this.owner})`],
-        values: [],
-        site: fault.site,
-        isAssertion: false,
-      };
-      this.codes.set(fault, (code = constant(this.storage.failures.push(failure))));
+  /** Gives nothing if `test` cannot hold. */
+  where<T>(test: Node, lower: () => T): T | undefined {
+    const outer = this.guard;
+    const inner = outer.and(test);
+    if (!inner) return undefined;
+    this.guard = inner;
+    const result = lower();
+    this.guard = outer;
+    return result;
+  }
+
+  check(ok: Node, fault: Fault): void {
+    const { graph, logic } = this;
+    if (ok === graph.one) return;
+    if (!this.codes.has(fault)) {
+      const text = [`${fault.message} (in ${this.owner})`];
+      this.codes.set(fault, logic.codeFor({ text, values: [], site: fault.site, isAssertion: false }));
     }
-    this.steps.push(branch(not(ok), this.sink.raise(code)));
+    this.sink.raise(this.guard, { when: graph.not(ok), code: this.codes.get(fault)!, own: graph.not(ok) });
   }
 
-  value(expr: Expr): Expr {
-    return expr.op === 'const' ? expr : narrowed(this.widely(expr), expr.range);
+  /**
+   * What conditions have shown of a value is kept only where it changes how the value is held, since it would stand
+   * between expressions that are otherwise the same.
+   */
+  value(expr: Expr): Node {
+    const value = this.widely(expr);
+    const [found, known] = [value.range, expr.range];
+    const isHeldAlike =
+      typeFor(found) === 'i32' &&
+      typeFor(known) === 'i32' &&
+      isSigned(found) === isSigned(known) &&
+      isBoolean(value) >= isBoolean(expr);
+    return isHeldAlike ? value : this.graph.view(value, known);
+  }
+
+  /** With all that is known of the range of each term, for an index that is to be taken apart. */
+  exactly(expr: Expr): Node {
+    const { graph } = this;
+    if (expr.op === 'checked') this.check(this.value(expr.args[0]), expr.fault);
+    const terms = (): Node[] => expr.args.map((arg) => this.exactly(arg));
+    if (expr.op === 'add' || expr.op === 'mul') return graph.view(graph.rebuilt(expr, terms()), expr.range);
+    return graph.view(expr.op === 'checked' ? this.exactly(expr.args[1]) : this.widely(expr), expr.range);
   }
 
   /** Where `expr` is, if it is a word of a memory, or the same word of whichever of several. */
-  wordAddress(expr: Expr): WordAddress | undefined {
+  wordOf(expr: Expr): Word | undefined {
     const [selector, ...options] = expr.args;
     const words = expr.op === 'select' ? options : expr.op === 'mux' ? options.toReversed() : [expr];
     const banks = words.flatMap((word) => (word.op === 'load' && word.variable.kind === 'memory' ? word.variable : []));
-    if (banks.length < words.length || !this.storage.lieInARow(banks)) return undefined;
+    if (banks.length < words.length || !this.logic.storage.lieInARow(banks)) return undefined;
     const [address] = words[0].args;
     if (!words.every(({ args }) => args[0] === address)) return undefined;
-    const bank = banks.length > 1 ? this.shared(this.value(selector)) : undefined;
-    return { banks, bank, address: this.shared(this.value(address)) };
+    return { banks, bank: banks.length > 1 ? this.value(selector) : undefined, address: this.value(address) };
   }
 
-  private widely(expr: Expr): Expr {
+  placeInLeaf(leaf: Leaf, index: Expr | undefined): Place<Node> {
+    const { storage, selection } = this.logic;
+    const lattice = storage.lattice(leaf);
+    const path = enterLeaf(selection.path(storage.addressOf(leaf.signal)), lattice, index && this.exactly(index));
+    return path.place(lattice.width, [leaf]);
+  }
+
+  /** The scalar of that number. */
+  placeInWord(word: Word, slot: number): Place<Node> {
+    const slots = word.banks.map((bank) => this.logic.storage.slots(bank)[slot]);
+    return this.pathTo(word).skip(slots[0].offset).place(slots[0].width, slots);
+  }
+
+  private widely(expr: Expr): Node {
+    const { graph } = this;
     const [a, b, c] = expr.args;
     switch (expr.op) {
+      case 'const':
+        return graph.constant(expr.value);
       case 'load':
         return this.variable(expr.variable, a);
       case 'checked':
         this.check(this.value(a), expr.fault);
         return this.value(b);
       case 'both':
-        return this.choice(
-          this.value(a),
-          () => this.value(b),
-          () => ZERO,
-        );
+        return this.choice(a, b, graph.zero);
       case 'either':
-        return this.choice(
-          this.value(a),
-          () => build.ONE,
-          () => this.value(b),
-        );
+        return this.choice(a, graph.one, b);
       case 'mux':
-        return this.choice(
-          this.value(a),
-          () => this.value(b),
-          () => this.value(c),
-        );
+        return this.choice(a, b, c);
       case 'select':
-        return this.select(this.value(a), expr.args.slice(1));
-      case 'pack':
-        return joined(
-          expr.args.map((arg) => this.value(arg)),
-          expr.widths,
-        );
-      case 'slice': {
-        const binding = a.op === 'load' ? this.bindings.get(a.variable) : undefined;
-        if (binding?.word) return this.field(this.bound(binding).word!, this.value(b), expr.width);
+        return this.select(this.exactly(a), expr.args.slice(1));
+      case 'pack': {
+        const parts = expr.args.map((arg) => this.value(arg));
+        return graph.of(packed(parts, expr.widths));
       }
+      case 'slice': {
+        const word = a.op === 'load' && a.variable.kind === 'local' ? this.bound(a.variable).word : undefined;
+        return word ? this.field(word, this.exactly(b), expr.width) : this.shifted(expr);
+      }
+      case 'shl':
+      case 'shr':
+        return this.shifted(expr);
+      default:
+        return graph.rebuilt(
+          expr,
+          expr.args.map((arg) => this.value(arg)),
+        );
     }
-    return rebuilt(
-      expr,
-      expr.args.map((arg) => this.value(arg)),
-    );
+  }
+
+  private shifted(expr: Expr): Node {
+    const [value, count] = expr.args.map((arg) => this.value(arg));
+    const bounded = count.range.hi < 32n ? count : this.graph.view(count, expr.args[1].range);
+    return this.graph.rebuilt(expr, [value, bounded]);
   }
 
   /** Only the checks of the side that is taken are made. */
-  private choice(test: Expr, then: () => Expr, otherwise: () => Expr): Expr {
-    if (test.op === 'const') return test.value ? then() : otherwise();
-    const [[ifSo, a], [ifNot, b]] = [this.nested(then), this.nested(otherwise)];
-    if (ifSo.length + ifNot.length > 0) {
-      test = this.shared(test);
-      this.steps.push(branch(test, ifSo, ifNot));
-    }
-    return build.mux(test, a, b);
+  private choice(given: Expr, then: Expr, otherwise: Expr): Node {
+    const { graph } = this;
+    const test = this.value(given);
+    const [a, b] = [this.where(test, () => this.value(then)), this.where(graph.not(test), () => this.value(otherwise))];
+    return a && b ? graph.mux(test, a, b) : (a ?? b)!;
   }
 
-  private select(given: Expr, options: readonly Expr[]): Expr {
-    if (options.every((option) => option.op === 'const')) {
-      const range = options.map((option) => option.range).reduce(union);
-      const values = options.map((option) => option.value);
-      if (given.op === 'const') return constant(values[Number(given.value)] ?? 0n);
-      const bits = read(this.storage.lookUp(values, widthOf(range), given));
-      return isSigned(range) ? build.extend(bits, widthOf(range)) : bits;
-    }
-    const index = this.shared(given);
-    const among = (first: number, end: number): Expr => {
-      if (end - first === 1) return this.value(options[first]);
-      const middle = (first + end) >>> 1;
-      return this.choice(
-        compare('lt', index, constant(middle)),
-        () => among(first, middle),
-        () => among(middle, end),
-      );
-    };
-    return among(0, options.length);
-  }
-
-  private variable(variable: Variable, index: Expr | undefined): Expr {
-    if (variable.kind === 'leaf') return this.leaf(variable, index && this.value(index));
-    if (variable.kind === 'memory') return this.word({ banks: [variable], address: this.value(index!) });
-    const binding = this.bindings.get(variable);
-    // Every assignment to it was on a path that has been folded away, and so is whatever needs it.
-    if (!binding) return constant(variable.range.lo);
-    const { word, value } = this.bound(binding);
-    return word ? this.word(word) : value;
-  }
-
-  private bound(binding: Binding): Binding {
-    if (binding.poison) this.requireZero(binding.poison, this.sink);
-    return binding;
-  }
-
-  private isPassed(tested: Variable, sink: Sink): boolean {
-    return sink.final ? !this.passed.learn(tested) : this.passed.has(tested);
-  }
-
-  private requireZero(code: Local, sink: Sink): void {
-    if (this.isPassed(code, sink)) return;
-    const raise = sink.raise(load(code), code instanceof Cell ? code : undefined);
-    this.steps.push(branch(compare('ne', load(code), ZERO), raise));
-  }
-
-  private leaf(leaf: Leaf, index: Expr | undefined): Expr {
-    const { storage } = this;
-    const place = placeInLeaf(storage.regions.get(leaf.signal)!, storage.lattice(leaf), index);
-    const wire = storage.wires.get(leaf.signal);
-    for (const guard of wire?.guards ?? []) this.requireZero(guard, this.wireSink);
-    const bits = (wire && shortcut(wire, place)) ?? read(place);
-    return isSigned(leaf.range) ? build.extend(bits, place.cell.width) : bits;
-  }
-
-  private word(given: WordAddress): Expr {
-    const slots = this.storage.slots(given.banks[0]);
-    const word = slots.length > 1 ? { ...given, address: this.shared(given.address) } : given;
-    const parts = slots.map(({ offset, width }) => read(this.storage.wordAt(word).skip(offset).place(width)));
-    return joined(
-      parts,
-      slots.map(({ width }) => width),
+  private select(index: Node, given: readonly Expr[]): Node {
+    const { graph } = this;
+    const options = given.map((option, i) =>
+      option.op === 'const'
+        ? this.value(option)
+        : this.where(graph.of(compare('eq', index, constant(i))), () => this.value(option)),
+    );
+    const any = options.find((option) => option !== undefined) ?? graph.zero;
+    return this.logic.selection.choose(
+      index,
+      options.map((option) => option ?? any),
     );
   }
 
-  private field(word: WordAddress, offset: Expr, width: number): Expr {
-    const found = placeInWord(this.storage.wordAt(word), word.banks[0].shape, offset, width);
-    return found ? slice(read(found[0]), found[1], width) : slice(this.word(word), offset, width);
+  private variable(variable: Variable, index: Expr | undefined): Node {
+    if (variable.kind === 'leaf') return this.leaf(variable, index);
+    if (variable.kind === 'memory') return this.word({ banks: [variable], address: this.value(index!) });
+    const { word, value } = this.bound(variable);
+    return word ? this.word(word) : value;
+  }
+
+  /** All assignments to a local come before any read. */
+  private bound(local: Variable): Binding {
+    const { graph } = this;
+    let binding = this.bindings.get(local);
+    if (!binding) {
+      // With none, each was on a path that has been folded away, and so is whatever needs it.
+      const all = this.assignments.get(local) ?? [{ guard: this.guard, value: graph.constant(local.range.lo) }];
+      const whole = (): Assignment[] =>
+        all.map(({ guard, value, word }) => ({ guard, value: word ? this.word(word) : value }));
+      binding = all.length === 1 ? all[0] : { value: joined(graph, whole()), trouble: joinedTrouble(graph, all) };
+      this.bindings.set(local, binding);
+    }
+    if (binding.trouble) this.sink.raise(this.guard, binding.trouble);
+    return binding;
+  }
+
+  private leaf(leaf: Leaf, index: Expr | undefined): Node {
+    const { graph, selection, wires } = this.logic;
+    const wire = wires.get(leaf.signal);
+    if (!wire) {
+      const place = this.placeInLeaf(leaf, index);
+      return isSigned(leaf.range) ? graph.of(extend(selection.read(place), place.cell.width)) : selection.read(place);
+    }
+    const flat = index ? this.exactly(index) : graph.zero;
+    if (wire.trouble) {
+      this.doubtful.add(wire);
+      this.wireSink.raise(this.guard, wire.trouble);
+    }
+    const elements = wire.fields.get(leaf)!;
+    if (flat.op === 'const') return elements[Number(flat.value)] ?? elements[0];
+    const { fixed, terms } = sumOf(flat);
+    if (terms.length !== 1 || fixed < 0 || fixed >= elements.length)
+      return selection.choose(flat, elements, MOST_IN_TREE);
+    const possible = elements.slice(fixed).filter((_, i) => i % terms[0].scale === 0);
+    return selection.choose(graph.of(terms[0].expr), possible, MOST_IN_TREE);
+  }
+
+  private pathTo({ banks, bank, address }: Word): Path {
+    const { storage, selection } = this.logic;
+    const [first] = banks;
+    const stride = bytesOf(first.shape);
+    const path = selection.path(storage.addressOf(first));
+    if (bank) path.enter(bank, { length: banks.length, stride: first.length * stride });
+    return path.enter(address, { length: first.length, stride });
+  }
+
+  private word(word: Word): Node {
+    const { storage, selection } = this.logic;
+    const widths = storage.slots(word.banks[0]).map(({ width }) => width);
+    const parts = widths.map((_, slot) => selection.read(this.placeInWord(word, slot)));
+    return this.graph.of(packed(parts, widths));
+  }
+
+  private field(word: Word, offset: Node, width: number): Node {
+    const { storage, selection } = this.logic;
+    const path = this.pathTo(word);
+    const found = enterWord(path, word.banks[0].shape, offset, width);
+    if (!found) return this.graph.of(slice(this.word(word), offset, width));
+    const mayHold = (slot: WordSlot): boolean =>
+      offset.op !== 'const' || (slot.bit <= offset.value && offset.value < slot.bit + slot.width);
+    const slots = word.banks.flatMap((bank) => storage.slots(bank).filter(mayHold));
+    return this.graph.of(slice(selection.read(path.place(found[0].width, slots)), found[1], width));
   }
 }
 
 /** The low bits of each part, the first lowest. */
-function joined(parts: readonly Expr[], widths: readonly number[]): Expr {
+function packed(parts: readonly Expr[], widths: readonly number[]): Expr {
   if (parts.length === 1) return slice(parts[0], ZERO, widths[0]);
   const half = parts.length >>> 1;
   const below = widths.slice(0, half).reduce((sum, width) => sum + width);
-  const upper = arithmetic('shl', joined(parts.slice(half), widths.slice(half)), constant(below));
-  return arithmetic('or', joined(parts.slice(0, half), widths.slice(0, half)), upper);
-}
-
-/** A read at an index can go straight to the source if that has all the elements, the same distances apart. */
-function shortcut({ shortcuts }: Wire, { cell, index }: Place): Expr | undefined {
-  if (!index) return shortcuts.get(cell.offset);
-  const source = (offset: number): Cell | undefined => {
-    const place = placeRead(shortcuts.get(offset) ?? ZERO);
-    return place?.index ? undefined : place?.cell;
-  };
-  const first = source(cell.offset);
-  if (!first) return undefined;
-  const { region, width } = first;
-  const distance = first.offset - cell.offset;
-  const isAlike = (offset: number): boolean => {
-    const other = source(offset);
-    return other?.region === region && other.offset === offset + distance && other.width === width;
-  };
-  if (!cell.choices!.every(isAlike)) return undefined;
-  region.reach = Math.max(region.reach, first.offset + Number(index.range.hi) + first.bytes);
-  return load(
-    new Cell(
-      region,
-      first.offset,
-      width,
-      cell.choices!.map((offset) => offset + distance),
-    ),
-    index,
-  );
+  const upper = arithmetic('shl', packed(parts.slice(half), widths.slice(half)), constant(below));
+  return arithmetic('or', packed(parts.slice(0, half), widths.slice(0, half)), upper);
 }

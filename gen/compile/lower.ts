@@ -1,204 +1,176 @@
-// Lowers the IR's processes to steps. A `clock()` traps when a check fails. A wire never does: it notes the
-// failure beside its value, for whoever needs that value, and so it is safe to compute at any time.
-import { ZERO, compare, constant, load, mux, node, not, slice } from '../ir/build.js';
-import type { Body, Expr, Leaf, Local, Memory, Process, Statement, StatementOf, Unit } from '../ir/ir.js';
-import { rangeOf, signedWidth, union } from '../ir/range.js';
-import { forEachStatement } from '../ir/walk.js';
-import { placeInLeaf } from './addressing.js';
-import { ValueLowering, isTrivial, type Sink } from './lower-values.js';
-import { Cell, Routine, branch, limbsOf, newLocal, placeRead, sameExpr, type Step } from './steps.js';
-import type { Storage, Wire } from './storage.js';
+// Lowers the statements of one process. They are followed in order, under the conditions on which each is reached.
+import { ZERO, extend, slice } from '../ir/build.js';
+import type { Body, Expr, Label, Leaf, Local, Memory, Signal, Statement, StatementOf } from '../ir/ir.js';
+import { isSigned, rangeOf, signedWidth, within } from '../ir/range.js';
+import { Cell, limbsOf, type Place } from './cells.js';
+import type { Graph, Node } from './graph.js';
+import { joined, type Assignment } from './guards.js';
+import type { Checked, Logic, Wire } from './logic.js';
+import { ValueLowering } from './lower-values.js';
+import { Troubles } from './troubles.js';
 
-const CODE_BITS = 31;
-const CODE = rangeOf(CODE_BITS, false);
-/** A reader checks this many sources' faults itself, sooner than have a wire gather them. */
-const MOST_GUARDS = 3;
-/** The nodes in what a reader computes for itself, and in the index of an element that it reads for itself. */
-const SHORTCUT_SIZE = { value: 3, index: 8 };
+/** The blocks that some statements may leave, and the condition for each, given that the statements are reached. */
+type Exits = ReadonlyMap<Label, Node>;
+const NO_EXITS: Exits = new Map();
 
-/** Keeps the first failure, since the later ones may only follow from it. */
-function noteIn(local: Local, code: Expr): Step[] {
-  return [{ kind: 'set', local, value: mux(compare('eq', load(local), ZERO), code, load(local)) }];
-}
-
-class Lowering {
-  readonly values: ValueLowering;
-  /** Steps that must come before all others. */
-  private readonly prelude: Step[] = [];
-  private readonly assignments = new Map<object, number>();
+export class Lowering {
+  private readonly graph: Graph;
+  private readonly troubles: Troubles;
+  private readonly values: ValueLowering;
+  /** For each element of each leaf of the wire. */
+  private readonly assignments = new Map<Leaf, Assignment[][]>();
 
   constructor(
-    private readonly storage: Storage,
-    private readonly process: Process,
+    private readonly logic: Logic,
     private readonly owner: string,
-    private readonly sink: Sink,
   ) {
-    this.values = new ValueLowering(storage, owner, sink, sink);
-    forEachStatement(process.body, (each) => {
-      if (each.kind === 'assign') this.assignments.set(each.target, (this.assignments.get(each.target) ?? 0) + 1);
-    });
+    this.graph = logic.graph;
+    this.troubles = new Troubles(logic.graph, logic.always);
+    this.values = new ValueLowering(logic, owner, logic.always, this.troubles);
   }
 
-  run(): Step[] {
-    this.body(this.process.body);
-    return [...this.prelude, ...this.values.steps];
+  run(body: Body): Checked {
+    this.body(body);
+    return { trouble: this.troubles.sum(), raised: this.troubles.raised, doubtful: this.values.doubtful };
   }
 
-  private body(body: Body): void {
-    for (const statement of body) this.statement(statement);
+  wire({ logic, leaves }: Signal): Wire {
+    const { graph } = this;
+    for (const leaf of leaves)
+      this.assignments.set(
+        leaf,
+        Array.from({ length: leaf.length ?? 1 }, () => []),
+      );
+    const { trouble, ...checked } = this.run(logic!.body);
+    const valueOf = (all: Assignment[]): Node => (all.length > 0 ? joined(graph, all) : graph.zero);
+    const fields = new Map([...this.assignments].map(([leaf, elements]) => [leaf, elements.map(valueOf)]));
+    return { ...checked, fields, trouble: trouble && { ...trouble, own: graph.zero } };
   }
 
-  private emit(step: Step): void {
-    this.values.steps.push(step);
+  private body(body: Body): Exits {
+    const { graph, values } = this;
+    const entry = values.guard;
+    const leaving: [exits: Exits, stays: Node][] = [];
+    for (const statement of body) {
+      const exits = this.statement(statement);
+      if (exits.size === 0) continue;
+      const stays = graph.not([...exits.values()].reduce((a, b) => graph.either(a, b)));
+      leaving.push([exits, stays]);
+      const rest = values.guard.and(stays);
+      if (!rest) break;
+      values.guard = rest;
+    }
+    values.guard = entry;
+    return leaving.reduceRight((later, [exits, stays]) => {
+      // Where the only way out is this one, not to take it is to stay.
+      const merge = (now: Node, then: Node): Node =>
+        graph.either(now, exits.size === 1 && now !== graph.zero ? then : graph.both(stays, then));
+      return this.merged(exits, later, merge);
+    }, NO_EXITS);
   }
 
-  private statement(statement: Statement): void {
-    const { values } = this;
+  private merged(a: Exits, b: Exits, merge: (a: Node, b: Node) => Node): Exits {
+    if (a.size + b.size === 0) return NO_EXITS;
+    const { zero } = this.graph;
+    return new Map([...a.keys(), ...b.keys()].map((key) => [key, merge(a.get(key) ?? zero, b.get(key) ?? zero)]));
+  }
+
+  private statement(statement: Statement): Exits {
+    const { graph, values, logic } = this;
     switch (statement.kind) {
-      case 'assign': {
-        const { target } = statement;
-        if (target.kind === 'leaf') return this.assignLeaf(target, statement);
-        return target.kind === 'memory' ? this.writeWord(target, statement) : this.assignLocal(target, statement.value);
-      }
       case 'if': {
         const test = values.value(statement.test);
-        if (test.op === 'const') return this.body(test.value ? statement.then : statement.otherwise);
-        const [then] = values.nested(() => this.body(statement.then));
-        const [otherwise] = values.nested(() => this.body(statement.otherwise));
-        return this.emit(branch(test, then, otherwise));
+        const then = values.where(test, () => this.body(statement.then)) ?? NO_EXITS;
+        const otherwise = values.where(graph.not(test), () => this.body(statement.otherwise)) ?? NO_EXITS;
+        return this.merged(then, otherwise, (a, b) => graph.mux(test, a, b));
       }
       case 'block':
-        return this.block(statement);
+        return new Map([...this.body(statement.body)].filter(([label]) => label !== statement.label));
       case 'exit':
-        return this.emit({ kind: 'exit', label: statement.label });
+        return new Map([[statement.label, graph.one]]);
       case 'note':
         return this.body(statement.body);
+      case 'assign': {
+        const { target } = statement;
+        if (target.kind === 'leaf') this.assignLeaf(target, statement);
+        else if (target.kind === 'memory') this.writeWord(target, statement);
+        else this.assignLocal(target, statement.value);
+        break;
+      }
       case 'check':
-        return values.check(values.value(statement.ok), statement.fault);
+        values.check(values.value(statement.ok), statement.fault);
+        break;
       case 'assert':
-        return this.assertion(statement);
-      case 'count':
-        return this.emit({
-          kind: 'count',
-          stat: this.storage.regions.get(statement.stat)!,
-          amount: values.value(statement.amount),
-        });
+        values.where(graph.not(values.value(statement.ok)), () => this.report(statement));
+        break;
+      case 'count': {
+        const to = { cell: new Cell(logic.storage.addressOf(statement.stat), 64) };
+        logic.effects.push({ kind: 'count', guard: values.guard, to, value: values.value(statement.amount) });
+        break;
+      }
       case 'for':
         throw new Error('the compiled engine takes loops unrolled, as translate() gives them');
     }
+    return NO_EXITS;
   }
 
-  private block({ label, body }: StatementOf<'block'>): void {
-    const [steps] = this.values.nested(() => this.body(body));
-    this.emit({ kind: 'block', label, body: steps });
+  /** `given`, wrapped as a store into a signal wraps it. */
+  private wrapped(given: Expr, width: number, signed = false): Node {
+    const { graph } = this;
+    const [value, all] = [this.values.value(given), rangeOf(width, signed)];
+    if (within(given.range, all)) return graph.view(value, all);
+    return graph.of(signed ? extend(value, width) : slice(value, ZERO, width));
+  }
+
+  private store(to: Place<Node>, value: Expr, list = this.logic.effects): void {
+    list.push({ kind: 'store', guard: this.values.guard, to, value: this.wrapped(value, to.cell.width) });
   }
 
   private assignLeaf(leaf: Leaf, { index, value }: StatementOf<'assign'>): void {
-    const { storage, values } = this;
-    const to = placeInLeaf(storage.regions.get(leaf.signal)!, storage.lattice(leaf), index && values.value(index));
-    this.emit({ kind: 'store', to, value: slice(values.value(value), ZERO, to.cell.width) });
+    const elements = this.assignments.get(leaf);
+    if (!elements) return this.store(this.values.placeInLeaf(leaf, index), value);
+    if (index && index.op !== 'const') throw new Error('a wire is assigned an element at a time');
+    const { width } = this.logic.storage.lattice(leaf);
+    const assignment = { guard: this.values.guard, value: this.wrapped(value, width, isSigned(leaf.range)) };
+    elements[Number(index?.value ?? 0)].push(assignment);
   }
 
   private writeWord(memory: Memory, { index, part, value }: StatementOf<'assign'>): void {
-    const { storage, values } = this;
+    const { values } = this;
     const first = Number(part?.offset.range.lo ?? 0);
-    const slots = storage.slots(memory).filter(({ bit }) => !part || (bit >= first && bit < first + part.width));
-    const address = values.shared(values.value(index!));
-    const parts = (slots.length > 1 ? value.args : [value]).map((each) => values.value(each));
-    slots.forEach(({ offset, width }, i) => {
-      const to = storage
-        .wordAt({ banks: [memory], address })
-        .skip(offset)
-        .place(width);
-      this.emit({ kind: 'store', to, value: slice(parts[i], ZERO, width) });
-    });
+    const slots = [...this.logic.storage.slots(memory).entries()].filter(
+      ([, { bit }]) => !part || (bit >= first && bit < first + part.width),
+    );
+    const word = { banks: [memory], address: values.value(index!) };
+    const parts = slots.length > 1 ? value.args : [value];
+    slots.forEach(([slot], i) => this.store(values.placeInWord(word, slot), parts[i]));
   }
 
   private assignLocal(target: Local, given: Expr): void {
-    const { values } = this;
-    const isJoin = this.assignments.get(target)! > 1;
-    let poison = values.bindings.get(target)?.poison;
-    if (poison) this.emit({ kind: 'set', local: poison, value: ZERO });
-    values.sink = {
-      final: false,
-      raise: (code) => {
-        if (!poison) this.prelude.push({ kind: 'set', local: (poison = newLocal(CODE)), value: ZERO });
-        return noteIn(poison, code);
-      },
-    };
+    const { values, graph } = this;
+    const poison = (values.sink = new Troubles(graph, values.guard, this.troubles));
     // Where logic chooses among signals, the IR reads each at the choice, though JavaScript reads one, and later.
-    if (onlyChooses(given)) values.wireSink = values.sink;
-    const word = isJoin ? undefined : values.wordAddress(given);
-    const value = word ? ZERO : values.value(given);
-    values.sink = values.wireSink = this.sink;
-
-    if (!isJoin) return void values.bindings.set(target, { value: values.shared(value), word, poison });
-    this.emit({ kind: 'set', local: target, value });
-    // All assignments come before any read, so the last leaves what is known of them all.
-    const before = values.bindings.get(target)?.value ?? value;
-    const isSame = isTrivial(value) && sameExpr(before, value);
-    const range = union(before.range, value.range);
-    values.bindings.set(target, { value: isSame ? node(value, [], range) : load(target, undefined, range), poison });
+    if (onlyChooses(given)) values.wireSink = poison;
+    const word = values.wordOf(given);
+    const value = word ? graph.zero : values.value(given);
+    values.sink = values.wireSink = this.troubles;
+    values.bind(target, { value, word, trouble: poison.sum() });
   }
 
-  private assertion({ ok, text, values: shown, radixes, site }: StatementOf<'assert'>): void {
-    const { storage, values } = this;
-    const test = not(values.value(ok));
-    const [report] = values.nested(() => {
-      const cells = shown.map((each, i) => {
-        const cell = storage.extra(32 * limbsOf(signedWidth(each.range)));
-        this.emit({ kind: 'store', to: { cell }, value: slice(values.value(each), ZERO, cell.width) });
-        return { region: cell.region, radix: radixes[i] };
-      });
-      const pieces = [`assertion failed in ${this.owner}: ${text[0]}`, ...text.slice(1)];
-      const code = storage.failures.push({ text: pieces, values: cells, site, isAssertion: true });
-      this.emit({ kind: 'trap', code: constant(code) });
+  /** Under the guard that the assertion has failed. */
+  private report({ text, values: shown, radixes, site }: StatementOf<'assert'>): void {
+    const { logic, graph } = this;
+    const values = shown.map((each, i) => {
+      const cell = logic.storage.arena.cell(32 * limbsOf(signedWidth(each.range)));
+      this.store({ cell }, each, logic.reports);
+      return { address: cell.address, bytes: cell.bytes, radix: radixes[i] };
     });
-    this.emit(branch(test, report));
+    const pieces = [`assertion failed in ${this.owner}: ${text[0]}`, ...text.slice(1)];
+    const code = logic.codeFor({ text: pieces, values, site, isAssertion: true });
+    this.troubles.raise(this.values.guard, { when: graph.one, code, own: graph.one });
   }
-}
-
-export function lowerClock(storage: Storage, unit: Unit): Routine {
-  const sink: Sink = { final: true, raise: (code) => [{ kind: 'trap', code }] };
-  const routine = new Routine(`${unit.path || unit.className}.clock`);
-  routine.body = new Lowering(storage, unit.clock!, unit.path || unit.className, sink).run();
-  return routine;
-}
-
-export function lowerWire(storage: Storage, wire: Wire): void {
-  const code = newLocal(CODE);
-  /** For each failure, the wire's fault that it always passes on, if it is no more than that. */
-  const passed: (Cell | undefined)[] = [];
-  const lowering: Lowering = new Lowering(storage, wire.signal.logic!, wire.signal.path, {
-    final: true,
-    raise(raised, source) {
-      passed.push(lowering.values.depth === 0 ? source : undefined);
-      return noteIn(code, raised);
-    },
-  });
-  const body = lowering.run();
-  for (const step of body) {
-    if (step.kind === 'store' && isShortcut(step.value)) wire.shortcuts.set(step.to.cell.offset, step.value);
-  }
-  wire.routine.body = body;
-  if (passed.length === 0) return;
-  wire.region.mayFail = true;
-  const cell = (wire.fault = storage.extra(CODE_BITS, wire.routine));
-  wire.guards = passed.length <= MOST_GUARDS && passed.every((each) => each !== undefined) ? passed : [cell];
-  body.unshift({ kind: 'set', local: code, value: ZERO });
-  body.push({ kind: 'store', to: { cell }, value: load(code) });
 }
 
 function onlyChooses({ op, args }: Expr): boolean {
   return op === 'load' || ((op === 'mux' || op === 'select') && args.slice(1).some(onlyChooses));
-}
-
-function isShortcut(value: Expr): boolean {
-  const index = placeRead(value)?.index;
-  const isSmall = index ? index.size <= SHORTCUT_SIZE.index : isTrivial(value) || value.size <= SHORTCUT_SIZE.value;
-  return isSmall && !readsLocal(value);
-}
-
-function readsLocal(expr: Expr): boolean {
-  return (expr.op === 'load' && !(expr.variable instanceof Cell)) || expr.args.some(readsLocal);
 }

@@ -2,8 +2,6 @@
 // Addresses are in bytes. A signal, or a word of a memory, lies there as it does in a frame of the simulator.
 import type { Site } from '../../rtl/hdl/errors.js';
 
-/** One step of the log of writes stands for this many bytes of state. */
-export const CHUNK_BYTES = 32;
 /** How many output limbs `hold` can watch. */
 export const MOST_WATCHED = 64;
 
@@ -13,8 +11,8 @@ export interface Span {
 }
 
 export interface Placed extends Span {
-  /** The exported function that brings a wire up to date, after `settle`. Other signals need none. */
-  readonly refresh?: string;
+  /** Whether it is up to date only after `show`. */
+  readonly isInner?: boolean;
   /** The address of a word that is not zero if the wire has no value. It holds the code of the failure. */
   readonly fault?: number;
 }
@@ -42,10 +40,6 @@ export interface Program {
   readonly failures: readonly Failure[];
   readonly inputs: Span;
   readonly outputs: Span;
-  /** Registers and memories. Their next values follow at once, and are equal to them between cycles. */
-  readonly state: Span;
-  /** The flags of the wires that outlast a cycle. They must be zeroed when state is changed from outside. */
-  readonly freshness: Span;
   /** The address of the code of the failure that stopped the module; negated if an output failed, and not an edge. */
   readonly failed: number;
   /** The address of the number of edges that `replay` or `hold` has made. */
@@ -54,14 +48,16 @@ export interface Program {
   readonly watched: number;
 }
 
-/** The module's own functions. Those that run `clock()` trap on a failure, having changed no state but the counts. */
+/** The module's own functions. Those that run `clock()` trap on a failure, having changed nothing. */
 export interface Entries {
   /** Computes the outputs. It must follow any change of inputs or state. */
   settle(): void;
   /** One clock edge. */
   edge(): void;
-  /** Forgets the writes of an edge that failed. */
-  abandon(): void;
+  /** Drops the values that outlast a cycle. It must follow any change of state from outside. */
+  forget(): void;
+  /** Computes all other wires, if the program `showsWires`. */
+  show(): void;
   /** Takes a frame of inputs for each cycle, and leaves a frame of outputs unless that address is 0. */
   replay(cycles: number, inputs: number, outputs: number): void;
   /**

@@ -1,114 +1,61 @@
-// Decides when each wire is computed. One that is cheap or nearly always read runs in every cycle, since asking
-// whether it has run would cost more. Any other waits until a branch that is taken reads it.
-import type { Expr, Label } from '../ir/ir.js';
-import { certainArguments, chanceOfArgument, chanceOfThen } from './chances.js';
-import { Known } from './known.js';
-import { Cell, forEachExpr, ownWeight, type Routine, type Step, type Steps } from './steps.js';
+// From effects to the steps that make them, with all the logic that they need.
+import type { Variable } from '../ir/ir.js';
+import { forEachLoad } from '../ir/walk.js';
+import type { Arena } from './cells.js';
+import type { Graph } from './graph.js';
+import type { Effect } from './logic.js';
+import { withMoves } from './moves.js';
+import { ordered } from './order.js';
+import { Placement } from './place.js';
+import { branch, forEachExpr, forEachStep, mapInner, type Routine, type Step, type Steps } from './steps.js';
+import { Tasks, type Task } from './tasks.js';
 
-/** In the units of `ownWeight`: testing a wire's flag, and calling its function after a branch that is hard to predict. */
-const COST = { test: 12, call: 48 };
-/** Wires that wait call one another, so a long chain is cut before it can fill the stack. */
-const DEEPEST = 200;
-
-export function routineRead(expr: Expr): Routine | undefined {
-  return expr.op === 'load' && expr.variable instanceof Cell ? expr.variable.routine : undefined;
+export interface Schedule {
+  /** One for each list of effects. They must run in turn, since each uses values that those before have computed. */
+  readonly phases: readonly Routine[];
+  /** What they ask for on the way. */
+  readonly routines: readonly Routine[];
 }
 
-/** A guess at what one run of a routine does. */
-class Survey {
-  cost = 0;
-  /** The places that may be the first to read a wire, and the chance of reaching each. */
-  readonly sites: { wire: Routine; chance: number }[] = [];
-  private readonly known = new Known<Routine>();
-  private readonly left = new Map<Label, number>();
-
-  constructor(body: Steps) {
-    this.steps(body, 1);
-  }
-
-  /** Each of these gives the chance of reaching what follows. */
-  private steps(body: Steps, chance: number): number {
-    return body.reduce((reached, step) => this.step(step, reached), chance);
-  }
-
-  private step(step: Step, chance: number): number {
-    this.cost += chance * ownWeight(step);
-    forEachExpr(step, (expr) => this.expr(expr, chance));
-    if (step.kind === 'copy') this.read(step.from.cell.routine, chance);
-    if (step.kind === 'if') {
-      const share = chance * chanceOfThen(step);
-      const arm = (body: Steps, taken: number): number => this.known.aside(() => this.steps(body, taken));
-      return arm(step.then, share) + arm(step.otherwise, chance - share);
+/** If there are several phases, the last is the clock edge. No other writes state. */
+export function schedule(graph: Graph, arena: Arena, effects: readonly (readonly Effect[])[]): Schedule {
+  const placement = new Placement(graph, effects.flat(), effects.length > 1 ? arena : undefined);
+  const tasks = new Tasks(placement, arena);
+  const testOf = tasks.testOf.bind(tasks);
+  const taken = new Set<Task>();
+  const phases = effects.map((list, i): Routine => {
+    const needed = new Set(list.flatMap((effect) => tasks.ofEffect.get(placement.effects.get(effect)!) ?? []));
+    if (i === effects.length - 1) for (const task of tasks.expiries) needed.add(task);
+    for (const task of needed) {
+      taken.add(task);
+      for (const input of task.inputs) if (!taken.has(input)) needed.add(input);
     }
-    if (step.kind === 'block') {
-      this.known.through(
-        step.body,
-        (inner) => (chance = this.step(inner, chance)),
-        () => this.left.has(step.label),
-      );
-      return chance + (this.left.get(step.label) ?? 0);
-    }
-    if (step.kind !== 'exit') return chance;
-    this.left.set(step.label, (this.left.get(step.label) ?? 0) + chance);
-    return 0;
-  }
+    return { body: ordered(placement.root, [...needed], testOf) };
+  });
+  for (const [scope, routine] of tasks.routines) routine.body = ordered(scope, tasks.lists.get(scope)!, testOf);
 
-  private expr(expr: Expr, chance: number): void {
-    const certain = certainArguments(expr);
-    expr.args.forEach((arg, i) =>
-      i < certain ? this.expr(arg, chance) : this.known.aside(() => this.expr(arg, chance * chanceOfArgument(expr, i))),
-    );
-    this.read(routineRead(expr), chance);
-  }
-
-  private read(wire: Routine | undefined, chance: number): void {
-    if (wire && this.known.learn(wire)) this.sites.push({ wire, chance });
-  }
+  const routines = [...tasks.routines.values()];
+  const reads = countReads([...phases, ...routines]);
+  for (const routine of [...phases, ...routines]) routine.body = withMoves(withTestsInPlace(routine.body, reads));
+  return { phases, routines };
 }
 
-interface Demand {
-  /** That a cycle reads the wire. */
-  chance: number;
-  sites: number;
-  /** Sites reached in a cycle. */
-  visits: number;
-  /** The longest chain of waiting wires that leads to it. */
-  depth: number;
+function countReads(routines: readonly Routine[]): Map<Variable, number> {
+  const reads = new Map<Variable, number>();
+  const count = (variable: Variable): void => void reads.set(variable, (reads.get(variable) ?? 0) + 1);
+  for (const { body } of routines) forEachStep(body, (step) => forEachExpr(step, (expr) => forEachLoad(expr, count)));
+  return reads;
 }
 
-/** `wires` come after those that they read. `roots` run in every cycle. */
-export function schedule(wires: readonly Routine[], roots: ReadonlySet<Routine>, clocks: readonly Routine[]): void {
-  const surveys = new Map([...wires, ...clocks].map((routine) => [routine, new Survey(routine.body)]));
-  const costs = new Map<Routine, number>();
-  const demands = new Map<Routine, Demand>();
-  for (const wire of wires) {
-    const { cost, sites } = surveys.get(wire)!;
-    costs.set(
-      wire,
-      sites.reduce((sum, site) => sum + site.chance * costs.get(site.wire)!, cost),
-    );
-    demands.set(wire, { chance: Number(roots.has(wire)), sites: 0, visits: 0, depth: 0 });
+/** A test that only the next step reads needs no local, and can jump as soon as it is decided. */
+function withTestsInPlace(body: Steps, reads: ReadonlyMap<Variable, number>): Steps {
+  const steps: Step[] = [];
+  for (const given of body) {
+    const [last, step] = [steps.at(-1), mapInner(given, (inner) => withTestsInPlace(inner, reads))];
+    const tested = step.kind === 'if' && step.test.op === 'load' ? step.test.variable : undefined;
+    if (step.kind === 'if' && last?.kind === 'set' && last.local === tested && reads.get(tested) === 1)
+      steps[steps.length - 1] = branch(last.value, step.then, step.otherwise);
+    else steps.push(step);
   }
-
-  const run = (routine: Routine, runs: number, depth: number): void => {
-    for (const { wire, chance } of surveys.get(routine)!.sites) {
-      const demand = demands.get(wire)!;
-      demand.chance = Math.max(demand.chance, runs * chance);
-      demand.visits += runs * chance;
-      demand.sites++;
-      demand.depth = Math.max(demand.depth, depth);
-    }
-  };
-  for (const clock of clocks) run(clock, 1, 0);
-  for (const wire of wires.toReversed()) {
-    const { chance, sites, visits, depth } = demands.get(wire)!;
-    const waste = (1 - chance) * costs.get(wire)!;
-    const isKept = wire.timing === 'onChange';
-    if (depth >= DEEPEST || (chance > 0.999 && !isKept && (sites > 1 || roots.has(wire)))) wire.timing = 'always';
-    else if (isKept) wire.timing = 'onChange';
-    else if (sites <= 1) wire.timing = 'once';
-    else wire.timing = waste <= COST.test * visits + COST.call * chance ? 'always' : 'onDemand';
-    if (wire.timing === 'always') run(wire, 1, 0);
-    else run(wire, isKept ? chance / 2 : Math.min(1, Math.max(chance, visits / 2)), depth + 1);
-  }
+  return steps;
 }

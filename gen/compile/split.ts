@@ -1,9 +1,10 @@
 // Cuts long routines into functions. V8 optimises a function whole, in a time that grows faster than its size.
 import type { Variable } from '../ir/ir.js';
 import { forEachLoad } from '../ir/walk.js';
-import { Cell, forEachExpr, mapInner, ownWeight, type Step, type Steps } from './steps.js';
+import { Cell } from './cells.js';
+import { forEachExpr, mapInner, ownWeight, type Step, type Steps } from './steps.js';
 
-export const FUNCTION_WEIGHT = 2500;
+export const FUNCTION_WEIGHT = 4000;
 const CALL_WEIGHT = 4;
 
 interface Weighed<T> {
@@ -12,7 +13,7 @@ interface Weighed<T> {
 }
 
 /** Consecutive items, in groups that each fit a function. */
-export function grouped<T>(items: readonly Weighed<T>[], limit: number): Weighed<T[]>[] {
+function grouped<T>(items: readonly Weighed<T>[], limit: number): Weighed<T[]>[] {
   const groups: { item: T[]; weight: number }[] = [];
   for (const { item, weight } of items) {
     if (groups.length === 0 || groups.at(-1)!.weight + weight > limit) groups.push({ item: [], weight: 0 });
@@ -40,8 +41,8 @@ export function split(body: Steps, limit: number): Weighed<Steps> {
   return { item: steps.map(({ item }) => item), weight: total() };
 }
 
-/** The locals that more than one of a routine's functions use, and that must so live in memory. */
-export function sharedLocals(body: Steps): Set<Variable> {
+/** The locals that more than one function uses, and that must so live in memory. */
+export function sharedLocals(bodies: readonly Steps[]): Set<Variable> {
   const owners = new Map<Variable, Steps>();
   const shared = new Set<Variable>();
   const visit = (steps: Steps, owner: Steps): Steps => {
@@ -57,6 +58,6 @@ export function sharedLocals(body: Steps): Set<Variable> {
     }
     return steps;
   };
-  visit(body, body);
+  for (const body of bodies) visit(body, body);
   return shared;
 }

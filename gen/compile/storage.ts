@@ -1,22 +1,13 @@
-// The regions of a design's signals, memories and counters, with their first contents.
+// The addresses of a design's ports, registers, memories and counters, with their first contents.
+import { Refusal } from '../../rtl/hdl/errors.js';
 import { slotsOf } from '../../rtl/hdl/layout.js';
-import { areAlike } from '../ir/ir.js';
-import type { Declaration, Design, Expr, Leaf, Memory, Signal, Unit } from '../ir/ir.js';
-import { Path, bytesOf, latticesOf, type Lattice } from './addressing.js';
-import type { Failure, Span } from './program.js';
-import { Cell, Region, Routine, limbsOf, type Place } from './steps.js';
+import { areAlike, type Declaration, type Design, type Leaf, type Memory, type Signal, type Unit } from '../ir/ir.js';
+import { bytesOf, latticesOf, type Lattice } from './addressing.js';
+import { Arena, limbsOf } from './cells.js';
+import type { Program, Span } from './program.js';
 
-export interface Wire {
-  readonly signal: Signal;
-  readonly routine: Routine;
-  readonly region: Region;
-  /** By offset: what a reader computes for itself in place of reading a cell, so that the cell need not be written. */
-  readonly shortcuts: Map<number, Expr>;
-  /** The cell of its failure's code, if it can fail. */
-  fault?: Cell;
-  /** The cells that a reader must find zero. They are those of its sources, if it only passes their failures on. */
-  guards: readonly Cell[];
-}
+/** Addresses stay positive as 32-bit numbers, with room for a tape of frames. */
+const MOST_BYTES = 2 ** 31 - 2 ** 28;
 
 /** One scalar of a memory's word. */
 export interface WordSlot {
@@ -24,17 +15,6 @@ export interface WordSlot {
   readonly width: number;
   readonly offset: number;
 }
-
-/** A word of one of `banks`, which lie in a row. `bank` chooses, if there are several. */
-export interface WordAddress {
-  readonly banks: readonly Memory[];
-  readonly bank?: Expr;
-  readonly address: Expr;
-}
-
-export type PendingFailure = Omit<Failure, 'values'> & {
-  readonly values: readonly { region: Region; radix: number }[];
-};
 
 function writeLimbs(words: Uint32Array, offset: number, width: number, value: bigint): void {
   let rest = BigInt.asUintN(width, value);
@@ -45,38 +25,30 @@ function unitsOf(unit: Unit): Unit[] {
   return [unit, ...unit.children.flatMap(unitsOf)];
 }
 
-/** Neighbours that are alike share a region, so that a choice among them is only part of an address. */
-function rowsOf(memories: readonly Memory[]): Memory[][] {
-  const rows: Memory[][] = [];
-  memories.forEach((memory, i) =>
-    i > 0 && areAlike(memory, memories[i - 1]) ? rows.at(-1)!.push(memory) : rows.push([memory]),
-  );
-  return rows;
-}
-
 export class Storage {
+  readonly arena = new Arena();
   /** Parents before their children. */
   readonly units: readonly Unit[];
-  readonly regions = new Map<Declaration, Region>();
-  /** Each after those that it reads. */
-  readonly wires = new Map<Signal, Wire>();
-  /** Regions that belong to no declaration. */
-  readonly extras: Region[] = [];
-  readonly failures: PendingFailure[] = [];
+  readonly spans = new Map<Declaration, Span>();
+  readonly image: Program['image'][number][] = [];
+  readonly inputs: Span;
+  readonly outputs: Span;
   private readonly lattices = new Map<Leaf, Lattice>();
   private readonly wordSlots = new Map<Memory, WordSlot[]>();
-  private readonly offsets = new Map<Declaration, number>();
-  private readonly sizes = new Map<Declaration, number>();
-  private readonly tables = new Map<string, Region>();
+  private readonly tables = new Map<string, number>();
 
-  constructor(design: Design) {
-    this.units = unitsOf(design.top);
-    for (const { signals, memories, stats } of this.units) {
-      for (const signal of signals) this.addSignal(signal);
-      for (const banks of rowsOf(memories)) this.addMemories(banks);
-      for (const stat of stats) this.regions.set(stat, new Region('other', 8));
-    }
-    for (const { signals } of this.units) for (const signal of signals) this.addWires(signal);
+  constructor({ top }: Design) {
+    this.units = unitsOf(top);
+    const signals = this.units.flatMap((unit) => unit.signals);
+    for (const { shape, leaves } of signals)
+      latticesOf(shape).forEach((lattice, i) => this.lattices.set(leaves[i], lattice));
+    this.inputs = this.addSignals(top.signals.filter(({ kind }) => kind === 'input'));
+    this.outputs = this.addSignals(top.signals.filter(({ kind }) => kind === 'output'));
+    for (const stat of this.units.flatMap((unit) => unit.stats))
+      this.spans.set(stat, { address: this.arena.take(8, 8), bytes: 8 });
+    this.addSignals(signals.filter(({ kind }) => kind === 'register'));
+    for (const memory of this.units.flatMap((unit) => unit.memories)) this.addMemory(memory);
+    this.requireRoom();
   }
 
   lattice(leaf: Leaf): Lattice {
@@ -87,103 +59,75 @@ export class Storage {
     return this.wordSlots.get(memory)!;
   }
 
-  /** Once the regions have their addresses. */
-  spanOf(declaration: Declaration): Span {
-    const { address, bytes } = this.regions.get(declaration)!;
-    return { address: address + (this.offsets.get(declaration) ?? 0), bytes: this.sizes.get(declaration) ?? bytes };
+  addressOf(declaration: Declaration): number {
+    return this.spans.get(declaration)!.address;
   }
 
+  /** Whether a choice among them can be part of an address. */
   lieInARow([first, ...rest]: readonly Memory[]): boolean {
-    const isAt = (memory: Memory, i: number): boolean =>
-      this.offsets.get(memory) === this.offsets.get(first)! + (i + 1) * this.sizes.get(first)!;
-    return rest.every((memory, i) => this.regions.get(memory) === this.regions.get(first) && isAt(memory, i));
+    const { address, bytes } = this.spans.get(first)!;
+    return rest.every((bank, i) => areAlike(bank, first) && this.addressOf(bank) === address + (i + 1) * bytes);
   }
 
-  wordAt({ banks, bank, address }: WordAddress): Path {
-    const [first] = banks;
-    const path = new Path(this.regions.get(first)!).skip(this.offsets.get(first)!);
-    if (bank) path.enter(bank, { length: banks.length, stride: this.sizes.get(first)! });
-    return path.enter(address, { length: first.length, stride: bytesOf(first.shape) });
-  }
-
-  extra(width: number, routine?: Routine): Cell {
-    const region = new Region(routine ? 'wire' : 'other', 4 * limbsOf(width), routine);
-    this.extras.push(region);
-    return new Cell(region, 0, width);
-  }
-
-  /** An element of a constant table. */
-  lookUp(values: readonly bigint[], width: number, index: Expr): Place {
+  /** The address of a table of constants. */
+  table(values: readonly bigint[], width: number): number {
     const [key, stride] = [`${width}:${values.join()}`, 4 * limbsOf(width)];
-    let region = this.tables.get(key);
-    if (!region) {
-      this.tables.set(key, (region = new Region('other', values.length * stride)));
-      this.extras.push(region);
-      const image = (region.image = new Uint32Array(region.bytes / 4));
-      values.forEach((value, i) => writeLimbs(image, i * stride, width, value));
+    if (!this.tables.has(key)) {
+      const words = new Uint32Array((values.length * stride) / 4);
+      values.forEach((value, i) => writeLimbs(words, i * stride, width, value));
+      const address = this.arena.take(words.byteLength);
+      this.image.push({ address, words });
+      this.tables.set(key, address);
     }
-    return new Path(region).enter(index, { length: values.length, stride }).place(width);
+    return this.tables.get(key)!;
   }
 
-  private addSignal(signal: Signal): void {
-    const kind = signal.logic ? 'wire' : signal.kind === 'register' ? 'state' : 'input';
-    const region = new Region(kind, bytesOf(signal.shape), signal.logic && new Routine(signal.path));
-    this.regions.set(signal, region);
-    latticesOf(signal.shape).forEach((lattice, i) => {
-      const leaf = signal.leaves[i];
-      this.lattices.set(leaf, lattice);
-      leaf.init.forEach((value, element) => {
-        if (value === 0n) return;
-        writeLimbs(
-          (region.image ??= new Uint32Array(region.bytes / 4)),
-          lattice.offsets[element],
-          lattice.width,
-          value,
-        );
-      });
-    });
+  /** Side by side. A wire needs memory only if it is read from outside. */
+  addSignals(signals: readonly Signal[]): Span {
+    const first = this.arena.take(0, 64);
+    for (const signal of signals) {
+      const bytes = bytesOf(signal.shape);
+      const address = this.arena.take(bytes);
+      this.spans.set(signal, { address, bytes });
+      if (signal.leaves.every(({ init }) => init.every((value) => value === 0n))) continue;
+      const words = new Uint32Array(bytes / 4);
+      for (const leaf of signal.leaves) {
+        const { offsets, width } = this.lattice(leaf);
+        leaf.init.forEach((value, element) => writeLimbs(words, offsets[element], width, value));
+      }
+      this.image.push({ address, words });
+    }
+    return { address: first, bytes: this.arena.end - first };
   }
 
-  private addMemories(banks: readonly Memory[]): void {
+  /** Gives the bytes that the module needs so far. */
+  requireRoom(): number {
+    const bytes = this.arena.end + this.arena.overrun;
+    if (bytes <= MOST_BYTES) return bytes;
+    throw new Refusal(
+      `the design needs ${Math.round(bytes / 2 ** 20)} MiB in the compiled engine, over its limit of ${MOST_BYTES / 2 ** 20}`,
+      { cure: 'Each field of a memory takes 32 bits there. Use fewer and wider fields, or --engine direct.' },
+    );
+  }
+
+  private addMemory(memory: Memory): void {
     const slots: WordSlot[] = [];
     let [bit, stride] = [0, 0];
-    for (const { shape } of slotsOf(banks[0].shape)) {
+    for (const { shape } of slotsOf(memory.shape)) {
       slots.push({ bit, width: shape.width, offset: stride });
       bit += shape.width;
       stride += bytesOf(shape);
     }
-    const bytes = banks[0].length * stride;
-    const region = new Region('state', banks.length * bytes);
-    banks.forEach((memory, i) => {
-      this.wordSlots.set(memory, slots);
-      this.regions.set(memory, region);
-      this.offsets.set(memory, i * bytes);
-      this.sizes.set(memory, bytes);
-    });
-    const words = banks.flatMap(({ init }, i) =>
-      [...init].map(([at, word]) => ({ start: i * bytes + at * stride, word })),
-    );
-    if (words.length === 0) return;
-    const image = (region.image = new Uint32Array(
-      words.reduce((end, { start }) => Math.max(end, start + stride), 0) / 4,
-    ));
-    for (const { start, word } of words) {
-      for (const slot of slots) writeLimbs(image, start + slot.offset, slot.width, word >> BigInt(slot.bit));
+    const bytes = memory.length * stride;
+    const address = this.arena.take(bytes);
+    this.wordSlots.set(memory, slots);
+    this.spans.set(memory, { address, bytes });
+    if (memory.init.size === 0) return;
+    const last = [...memory.init.keys()].reduce((a, b) => Math.max(a, b));
+    const words = new Uint32Array(((last + 1) * stride) / 4);
+    for (const [at, word] of memory.init) {
+      for (const slot of slots) writeLimbs(words, at * stride + slot.offset, slot.width, word >> BigInt(slot.bit));
     }
-  }
-
-  /** An explicit stack, since a chain of wires may be longer than the call stack is deep. */
-  private addWires(root: Signal): void {
-    const isPending = (signal: Signal): boolean => signal.logic !== undefined && !this.wires.has(signal);
-    const stack = isPending(root) ? [{ signal: root, sources: root.logic!.reads.values() }] : [];
-    while (stack.length > 0) {
-      const { signal, sources } = stack.at(-1)!;
-      const { done, value: source } = sources.next();
-      if (done) {
-        const region = this.regions.get(signal)!;
-        this.wires.set(signal, { signal, region, routine: region.routine!, shortcuts: new Map(), guards: [] });
-        stack.pop();
-      } else if (isPending(source)) stack.push({ signal: source, sources: source.logic!.reads.values() });
-    }
+    this.image.push({ address, words });
   }
 }

@@ -25,14 +25,15 @@ export class CompiledModel implements Model {
   /** All of the module's memory. Making a tape replaces it. */
   words: Uint32Array;
   private readonly memory: WebAssembly.Memory;
-  private readonly entries: Entries & Record<string, () => void>;
+  private readonly entries: Entries;
   private settled = false;
+  private shown = false;
 
   constructor(readonly program: Program) {
     if (!modules.has(program)) modules.set(program, new WebAssembly.Module(program.wasm));
     const host: Host = { divide: (...args) => this.divide(...args) };
     const { exports } = new WebAssembly.Instance(modules.get(program)!, { host: { ...host } });
-    this.entries = exports as unknown as typeof this.entries;
+    this.entries = exports as unknown as Entries;
     this.memory = exports.memory as WebAssembly.Memory;
     this.words = new Uint32Array(this.memory.buffer);
     for (const { address, words } of program.image) this.write(address, words);
@@ -45,12 +46,10 @@ export class CompiledModel implements Model {
 
   /** Changes an input or some state from outside. */
   write(address: number, words: Uint32Array): void {
-    const { state, freshness } = this.program;
+    const { inputs } = this.program;
     this.words.set(words, address / 4);
     this.settled = false;
-    if (address < state.address || address >= state.address + state.bytes) return;
-    this.words.set(words, (address + state.bytes) / 4);
-    this.words.fill(0, freshness.address / 4, (freshness.address + freshness.bytes) / 4);
+    if (address >= inputs.address + inputs.bytes) this.entries.forget();
   }
 
   /** Where a signal or memory is. */
@@ -63,9 +62,12 @@ export class CompiledModel implements Model {
   }
 
   /** Brings a signal's words up to date. Gives the code of a failure if it has no value, and otherwise 0. */
-  refresh({ refresh, fault }: Placed): number {
+  refresh({ isInner, fault }: Placed): number {
     this.settle();
-    if (refresh) this.entries[refresh]();
+    if (isInner && !this.shown) {
+      this.entries.show();
+      this.shown = true;
+    }
     return fault ? this.words[fault / 4] : 0;
   }
 
@@ -75,7 +77,7 @@ export class CompiledModel implements Model {
     const addresses = Uint32Array.from(
       sources.flatMap(({ address, bytes }) => Array.from({ length: bytes / 4 }, (_, i) => address / 4 + i)),
     );
-    const doubtful = [...sources.entries()].filter(([, { refresh, fault }]) => refresh ?? fault);
+    const doubtful = [...sources.entries()].filter(([, { isInner, fault }]) => isInner || fault);
     const sample = (unknown?: Uint32Array): void => {
       this.settle();
       unknown?.fill(0);
@@ -157,8 +159,10 @@ export class CompiledModel implements Model {
   }
 
   private settle(): void {
-    if (!this.settled) this.entries.settle();
+    if (this.settled) return;
+    this.entries.settle();
     this.settled = true;
+    this.shown = false;
   }
 
   private inCalls(cycles: number, call: (done: number, some: number) => void): number {
@@ -174,28 +178,17 @@ export class CompiledModel implements Model {
       }
       this.cycle += this.words[progress];
       this.settled = isWoken = this.words[progress] < some;
+      this.shown = false;
     }
     return this.cycle - first;
   }
 
-  /** Undoes the edge that trapped, and words its failure. */
+  /** Words the failure that the module trapped on. */
   private stopped(error: unknown): unknown {
-    const { failed, stats } = this.program;
+    const { failed } = this.program;
     const code = this.words[failed / 4] | 0;
     if (code === 0) return error;
     const failure = this.failure(Math.abs(code));
-    if (code > 0) {
-      // Counts have no next value to discard. The same edge fails the same way again, and so shows what it added.
-      const counts = [...stats.values()].map((address) => ({ address, once: this.signed(address, 2) }));
-      this.entries.abandon();
-      try {
-        this.entries.edge();
-      } catch {
-        this.entries.abandon();
-      }
-      for (const { address, once } of counts)
-        writeLimbs(this.words, address / 4, 2, 2n * once - this.signed(address, 2));
-    }
     this.words[failed / 4] = 0;
     this.settled = false;
     return failure;

@@ -1,6 +1,6 @@
 import { Module, bool, input, memory, output, reg, uint, vec, wire } from 'nanotrace';
 
-/** Costly wires over state that seldom changes: some of it logged, some copied at every edge, and a memory. */
+/** Costly wires over state that seldom changes: an array, a register and a memory. */
 export class Scoreboard extends Module {
   readonly write = input(uint(3));
   readonly at = input(uint(7));
