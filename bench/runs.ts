@@ -1,4 +1,5 @@
 // Whole runs of programs on the core, with the test bench and its bus: what `nanotrace run` costs.
+import { execFileSync } from 'node:child_process';
 import { openCore } from '../sim/core/open.js';
 import { runOnCore } from '../sim/core/run.js';
 import { Hart, Platform, loadProgram } from '../sim/riscv/index.js';
@@ -11,8 +12,21 @@ export type Rates = Record<'core' | 'checked' | 'model', number>;
 const MODEL_RUNS = 10;
 const WARM_UP_ROUNDS = 2;
 
-/** On `base`, for at most `maxCycles`. */
-export async function measureRuns(workload: string, maxCycles: number, rounds: number): Promise<Rates> {
+/**
+ * On `base`, for at most `maxCycles`. Like a run from the cache, it has a process without the translator, whose heap
+ * would be collected again for each RAM that is set up.
+ */
+export async function measureRuns(...args: Parameters<typeof measureRunsHere>): Promise<Rates> {
+  await openCore();
+  const script = `
+    import { measureRunsHere } from ${JSON.stringify(import.meta.url)};
+    console.log(JSON.stringify(await measureRunsHere(...${JSON.stringify(args)})));`;
+  return JSON.parse(
+    execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' }),
+  ) as Rates;
+}
+
+export async function measureRunsHere(workload: string, maxCycles: number, rounds: number): Promise<Rates> {
   const [core, program] = [await openCore(), loadProgram(workload)];
   const onCore = async (check: boolean): Promise<number> => {
     const { instructions, cycles, failure } = await runOnCore(core, program, { check, maxCycles });

@@ -102,7 +102,7 @@ export class Bench {
     return this.seesAll || this.attentive || this.guests.some((guest) => guest.wantsRetirements);
   }
 
-  /** Whether it may `follow()` some cycles late, since only the check is waiting. */
+  /** Whether it may be shown retirements, stores and news of nanothreads some cycles late, since only the check is waiting. */
   get mayLag(): boolean {
     if (!this.checker || this.onRetirement || this.anyAsleep) return false;
     return !this.guests.some((guest) => guest.wantsRetirements);
@@ -153,6 +153,20 @@ export class Bench {
     if (outputs.busRequest.valid && this.bus.ready) this.take(outputs.busRequest);
   }
 
+  /** Whether `retiredPlainly` may be tried, while it `mayLag` and until it is next shown a retirement. */
+  get takesPlain(): boolean {
+    return this.checker?.threads[0].takesPlain ?? false;
+  }
+
+  /** As `retired`, for signed numbers in place of a record. It does nothing, and gives false, unless all is in order. */
+  retiredPlainly(pc: number, instruction: number, rd: number, value: number, cycle: number): boolean {
+    if (!this.checker!.threads[0].confirms(pc, instruction, rd, value)) return false;
+    const { history, watchdog } = this.guests[0];
+    history.add(pc, instruction, rd, value, cycle);
+    watchdog.pc = pc >>> 0;
+    return true;
+  }
+
   /** The part of `observe()` that may come late. */
   follow({ retired, stored, assisted }: Progress): void {
     const { checker } = this;
@@ -173,10 +187,10 @@ export class Bench {
     }
   }
 
-  private retired(record: Retired): void {
+  retired(record: Retired): void {
     const { cycle } = this;
     const guest = (this.current = this.guests[record.space ?? 0]);
-    guest.history.add(record, cycle);
+    guest.history.add(record.pc, record.instruction, record.rd, record.value, cycle, record);
     this.checker?.retired(record);
     this.onRetirement?.(record, cycle);
     if (guest.finished) return;

@@ -4,15 +4,13 @@ import { CompiledModel } from '../compiled/model.js';
 import { portsOf, type Column, type Layout, type Tree } from '../run/frames.js';
 import type { Model } from '../run/model.js';
 import { readerOf, writerOf } from '../stimulus/accessors.js';
+import { BATCH, Backlog } from './backlog.js';
 import type { Bench } from './bench.js';
-import type { CoreInputs, CoreOutputs, Progress } from './ports.js';
+import type { CoreInputs, CoreOutputs } from './ports.js';
 
-function byName({ signals, trees }: Layout, wanted = /./): Tree {
-  return new Map(signals.flatMap(({ path }, i) => (wanted.test(path) ? [[path, trees[i]] as const] : [])));
+function byName({ signals, trees }: Layout): Tree {
+  return new Map(signals.map(({ path }, i) => [path, trees[i]]));
 }
-
-/** Cycles that the core may run ahead of the check. To alternate in each cycle empties the processor's caches. */
-const BATCH = 256;
 
 export class Driver {
   private readonly inputs: Uint32Array;
@@ -42,7 +40,8 @@ export class Driver {
     this.wake = () => (bench.anyAsleep ? whileAsleep : bench.wantsRetirements ? many : few);
     if (model instanceof CompiledModel) {
       // First, since a tape replaces the model's memory.
-      this.holdAhead = bench.checker && this.batched(model, outputs, few, many);
+      const backlog = bench.checker && new Backlog(model, bench, outputs);
+      this.holdAhead = backlog && ((cycles) => backlog.hold(cycles, few));
       this.outputs = new Uint32Array(model.words.buffer, model.program.outputs.address, outputs.length);
       this.hold = (cycles, wake) => model.hold(cycles, wake);
       return;
@@ -81,34 +80,5 @@ export class Driver {
       model.tick();
       bench.cycle++;
     }
-  }
-
-  private batched(
-    model: CompiledModel,
-    outputs: Layout,
-    wake: readonly Column[],
-    news: readonly Column[],
-  ): (cycles: number) => number {
-    const tape = model.newTape(BATCH, true);
-    const { bytes } = model.program.outputs;
-    const frames = Array.from(
-      { length: BATCH },
-      (_, i) => new Uint32Array(model.words.buffer, tape.outputs + i * bytes, outputs.length),
-    );
-    const read = readerOf(byName(outputs, /^(retired|stored|assisted)$/)) as (frame: Uint32Array) => Progress;
-    const offsets = news.map(({ offset }) => offset);
-    return (cycles) => {
-      const [first, start] = [this.bench.cycle, model.cycle];
-      try {
-        return model.hold(cycles, wake, tape);
-      } finally {
-        // Also after a failed assertion, since a difference that came before it is the better clue.
-        for (let i = 0; i < model.cycle - start; i++) {
-          if (!offsets.some((offset) => frames[i][offset] !== 0)) continue;
-          this.bench.cycle = first + i;
-          this.bench.follow(read(frames[i]));
-        }
-      }
-    };
   }
 }

@@ -7,6 +7,9 @@ import type { Retired } from './ports.js';
 
 const KEPT = 16;
 
+type Marks = Pick<Retired, 'trapped' | 'reused' | 'length' | 'thread'>;
+const PLAIN: Marks = { trapped: false, reused: false, length: 1 };
+
 /** Why a nanothread is aborted once the main thread has lost patience. */
 export const OVERDUE = 24;
 
@@ -17,7 +20,9 @@ export function nameOfCause(cause: number): string {
 }
 
 export class History {
-  private readonly records = new Array<Retired>(KEPT);
+  /** Of each: the pc, the instruction, `rd` and the value. */
+  private readonly numbers = new Uint32Array(4 * KEPT);
+  private readonly marks = new Array<Marks>(KEPT).fill(PLAIN);
   private readonly cycles = new Float64Array(KEPT);
   private count = 0;
 
@@ -26,10 +31,15 @@ export class History {
     private readonly namesThreads: boolean,
   ) {}
 
-  add(record: Retired, cycle: number): void {
+  add(pc: number, instruction: number, rd: number, value: number, cycle: number, marks = PLAIN): void {
+    const { numbers } = this;
     const at = this.count++ % KEPT;
-    this.records[at] = record;
+    numbers[4 * at] = pc;
+    numbers[4 * at + 1] = instruction;
+    numbers[4 * at + 2] = rd;
+    numbers[4 * at + 3] = value;
     this.cycles[at] = cycle;
+    if (this.marks[at] !== marks) this.marks[at] = marks;
   }
 
   /** A table, oldest first; nothing if nothing has retired. */
@@ -37,7 +47,8 @@ export class History {
     if (this.count === 0) return [];
     const rows = [['cycle', ...(this.namesThreads ? ['thread'] : []), 'pc', '', 'instruction', '', 'result']];
     for (let i = Math.max(0, this.count - KEPT); i < this.count; i++) {
-      const record = this.records[i % KEPT];
+      const [pc, instruction, rd, value] = this.numbers.subarray(4 * (i % KEPT));
+      const record = { ...this.marks[i % KEPT], valid: true, pc, instruction, rd, value };
       const thread = this.namesThreads ? [String(record.thread)] : [];
       rows.push([String(this.cycles[i % KEPT]), ...thread, ...this.cells(record)]);
     }

@@ -120,18 +120,14 @@ export class Hart {
   }
 
   /**
-   * For a follower, a `step` that makes no record. It does nothing, and gives false, unless `word` is the next
-   * instruction and needs only registers and RAM.
+   * For a follower, a `step` that makes no record. It does nothing, and gives false, unless the next instruction is as
+   * described, in signed 32-bit numbers, and writes no more than `rd` from registers and RAM.
    */
-  stepIfPlain(word: number): boolean {
-    if (this.platform.peek(this.pc) !== word || this.interpreter.run(1) === 0) return false;
+  confirms(pc: number, word: number, rd: number, value: number): boolean {
+    if (opcodeOf(word) === OPCODE.store || destination(word) !== rd) return false;
+    if (!this.interpreter.runIfSo(pc, word, rd, value)) return false;
     this.count(1);
     return true;
-  }
-
-  /** Of the latest load or store. */
-  get lastAddress(): number {
-    return this.interpreter.address >>> 0;
   }
 
   /** Takes an interrupt before the next instruction, whether or not it is pending and enabled. */
@@ -168,7 +164,7 @@ export class Hart {
   private accessMadeBy(word: number, rs2Value: number): MemoryAccess | undefined {
     const store = opcodeOf(word) === OPCODE.store;
     if (!store && opcodeOf(word) !== OPCODE.load) return undefined;
-    const address = this.lastAddress;
+    const address = this.interpreter.address >>> 0;
     const size = accessSize(word);
     const unused = 32 - 8 * size;
     const data = store ? (rs2Value << unused) >>> unused : (this.platform.peek(address, size) ?? this.deviceData);

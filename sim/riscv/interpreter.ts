@@ -43,6 +43,18 @@ export class Interpreter {
     this.tohostOffset = program.tohost === undefined ? -1 : (program.tohost - RAM_BASE) | 0;
   }
 
+  /** Executes the next instruction, which is no store, only if it is `word` at `pc` and leaves `value` in `rd`. */
+  runIfSo(pc: number, word: number, rd: number, value: number): boolean {
+    const { x } = this;
+    if (pc !== this.pc || (pc ^ BASE) & OUTSIDE || this.ram.getInt32(pc ^ BASE, true) !== word) return false;
+    const before = x[rd];
+    if (this.run(1) === 0) return false;
+    if (rd === 0 || x[rd] === value) return true;
+    x[rd] = before;
+    this.pc = pc;
+    return false;
+  }
+
   /** Executes up to `limit` instructions, a 31-bit number, and says how many. */
   run(limit: number): number {
     const { x, ram, tohostOffset } = this;

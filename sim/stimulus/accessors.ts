@@ -3,10 +3,15 @@ import { Column, type Tree } from '../run/frames.js';
 
 type Branch = Exclude<Tree, Column>;
 
+/** By their code, so that V8 need not optimise them again for each run of a design. */
+const generated = new Map<string, unknown>();
+
 function generate<F>(parameters: string, body: (nameOf: (column: Column) => string) => string): F {
   const columns: Column[] = [];
-  const code = body((column) => `columns[${columns.push(column) - 1}]`);
-  return new Function('columns', `return (${parameters}) => { ${code} };`)(columns) as F;
+  const code = `return (${parameters}) => { ${body((column) => `columns[${columns.push(column) - 1}]`)} };`;
+  const made = generated.get(code) ?? new Function('columns', code)(columns);
+  if (columns.length === 0) generated.set(code, made);
+  return made as F;
 }
 
 /** An array of ports has holes where a port is left out. */

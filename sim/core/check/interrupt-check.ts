@@ -56,6 +56,11 @@ export class InterruptCheck {
     return this.ignoredFor > PATIENCE ? cause : undefined;
   }
 
+  /** Whether `overdue` has nothing to count. */
+  get areCalm(): boolean {
+    return this.ignoredFor === 0 && this.due() === undefined;
+  }
+
   /** After `wfi`, `mret` or a CSR instruction, an interrupt that is due must come before anything else retires. */
   afterSystemInstruction(): void {
     if (this.due() !== undefined) this.ignoredFor = PATIENCE;

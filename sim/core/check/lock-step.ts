@@ -4,7 +4,7 @@ import { OPCODE, csrOf, funct3Of, opcodeOf } from '../../riscv/encoding.js';
 import { Hart } from '../../riscv/hart.js';
 import { CLINT_BASE } from '../../riscv/memory-map.js';
 import type { Platform } from '../../riscv/platform.js';
-import { accessSize, destination, type Retirement } from '../../riscv/retirement.js';
+import { accessSize, type Retirement } from '../../riscv/retirement.js';
 import { Cause } from '../../riscv/traps.js';
 import type { DeviceAccess } from '../bus.js';
 import { nameOfCause } from '../history.js';
@@ -79,12 +79,7 @@ export class LockStep {
       return traces.output(record);
     }
 
-    if (!trapped && this.concernsOnlyRegisters(instruction) && hart.stepIfPlain(instruction)) {
-      const own = destination(instruction);
-      if (rd === own && (rd === 0 || value === hart.register(rd))) return;
-      const address = opcodeOf(instruction) === OPCODE.load ? hart.lastAddress : undefined;
-      throw this.wrongWrite(record, own, hart.register(own), address);
-    }
+    if (!trapped && !this.company && !this.access && this.confirms(pc | 0, instruction | 0, rd, value | 0)) return;
 
     const step = this.company?.extension(hart.platform.peek(pc) ?? 0, record) ?? hart.step();
     if (!trapped && instruction !== step.instruction) throw this.witness.stale(pc, instruction, step.instruction);
@@ -101,6 +96,17 @@ export class LockStep {
     if (step.volatile) hart.setRegister(rd, value);
   }
 
+  /** Whether an instruction that is neither trapped nor reused needs no more than `confirms`, if that holds. */
+  get takesPlain(): boolean {
+    return !this.company && !this.access && !this.fenced && this.traces.open === undefined && this.interrupts.areCalm;
+  }
+
+  /** As the hart's own. Of most instructions nothing but the result needs a look, if they reach no device. */
+  confirms(pc: number, word: number, rd: number, value: number): boolean {
+    const opcode = opcodeOf(word);
+    return (opcode !== OPCODE.load || this.hostWord < 0) && this.hart.confirms(pc, word, rd, value);
+  }
+
   stored(store: Stored): void {
     const access = this.stores.stored(store, this.hart.pc);
     this.company?.memory.reached(access);
@@ -110,13 +116,6 @@ export class LockStep {
     if (this.access)
       throw this.witness.differ(this.hart.pc, `${describeAccess(access)}, its second device access`, 'does not');
     this.access = access;
-  }
-
-  /** Whether nothing but its result needs a look, if it reaches no device. Most instructions are such. */
-  private concernsOnlyRegisters(word: number): boolean {
-    const opcode = opcodeOf(word);
-    if (this.company || this.access || opcode === OPCODE.store) return false;
-    return opcode !== OPCODE.load || this.hostWord < 0;
   }
 
   private wrongWrite({ pc, rd, value }: Retired, own: number, expected: number, address?: number): Error {
