@@ -167,7 +167,7 @@ export class Bench {
     return true;
   }
 
-  /** The part of `observe()` that may come late. */
+  /** The part of `observe()` that may come late. A `Backlog` does the same from frames. */
   follow({ retired, stored, assisted }: Progress): void {
     const { checker } = this;
     if (assisted?.valid) checker?.assisted(assisted);

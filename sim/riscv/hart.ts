@@ -121,13 +121,17 @@ export class Hart {
 
   /**
    * For a follower, a `step` that makes no record. It does nothing, and gives false, unless the next instruction is as
-   * described, in signed 32-bit numbers, and writes no more than `rd` from registers and RAM.
+   * described, in signed 32-bit numbers, and needs only registers and RAM.
    */
   confirms(pc: number, word: number, rd: number, value: number): boolean {
-    if (opcodeOf(word) === OPCODE.store || destination(word) !== rd) return false;
-    if (!this.interpreter.runIfSo(pc, word, rd, value)) return false;
+    if (destination(word) !== rd || !this.interpreter.runIfSo(pc, word, rd, value)) return false;
     this.count(1);
     return true;
+  }
+
+  /** That of the store `word`, which `confirms` has just carried out. */
+  storeMadeBy(word: number): MemoryAccess {
+    return this.accessMadeBy(word, this.register(rs2Of(word)))!;
   }
 
   /** Takes an interrupt before the next instruction, whether or not it is pending and enabled. */

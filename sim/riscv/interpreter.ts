@@ -43,7 +43,7 @@ export class Interpreter {
     this.tohostOffset = program.tohost === undefined ? -1 : (program.tohost - RAM_BASE) | 0;
   }
 
-  /** Executes the next instruction, which is no store, only if it is `word` at `pc` and leaves `value` in `rd`. */
+  /** Executes the next instruction only if it is `word` at `pc`, and leaves `value` in `rd`, its destination. */
   runIfSo(pc: number, word: number, rd: number, value: number): boolean {
     const { x } = this;
     if (pc !== this.pc || (pc ^ BASE) & OUTSIDE || this.ram.getInt32(pc ^ BASE, true) !== word) return false;

@@ -6,9 +6,9 @@ import { Driver } from '../../sim/core/driver.js';
 import { randomProgram } from '../../sim/core/random/program.js';
 import { Divergence, openCore, runOnCore } from '../../sim/index.js';
 import { CSR, Cause, RAM_BASE, parseElf } from '../../sim/riscv/index.js';
-import { startModel } from '../../sim/run/model.js';
 import * as asm from '../riscv/assembler.js';
 import { mutant } from './mutant.js';
+import { tamperedModel } from './tamper.js';
 
 let core: Awaited<ReturnType<typeof openCore>>;
 beforeAll(async () => void (core = await openCore({ core: 'small' })));
@@ -36,7 +36,7 @@ async function runWith({ inputs, outputs, request }: Fault) {
   }
   for (let seed = 1; seed <= 12; seed++) {
     const bench = new Broken([randomProgram(seed, { latency: 10, rounds: 1 })], core.params, { check: true });
-    new Driver(core, await startModel('compiled', core), bench).run(100_000);
+    new Driver(core, await tamperedModel(core, outputs), bench).run(100_000);
     expect(bench.finished).toBe(true);
   }
 }

@@ -103,8 +103,12 @@ export class LockStep {
 
   /** As the hart's own. Of most instructions nothing but the result needs a look, if they reach no device. */
   confirms(pc: number, word: number, rd: number, value: number): boolean {
-    const opcode = opcodeOf(word);
-    return (opcode !== OPCODE.load || this.hostWord < 0) && this.hart.confirms(pc, word, rd, value);
+    const { hart, stores } = this;
+    const isStore = opcodeOf(word) === OPCODE.store;
+    if (this.hostWord >= 0 && (isStore || opcodeOf(word) === OPCODE.load)) return false;
+    if ((isStore && stores.isFull) || !hart.confirms(pc, word, rd, value)) return false;
+    if (isStore) stores.retired(pc >>> 0, hart.storeMadeBy(word));
+    return true;
   }
 
   stored(store: Stored): void {

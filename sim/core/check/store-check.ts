@@ -23,6 +23,11 @@ export class StoreCheck {
 
   constructor(private readonly witness: Witness) {}
 
+  /** Whether one more would be too many. */
+  get isFull(): boolean {
+    return this.pending.length >= MOST_PENDING;
+  }
+
   retired(pc: number, access: MemoryAccess): void {
     if (this.pending.push({ pc, access }) <= MOST_PENDING) return;
     const [oldest] = this.pending;
@@ -33,13 +38,16 @@ export class StoreCheck {
   stored({ word, bytes, data }: Stored, pc: number): MemoryAccess {
     const { witness } = this;
     const oldest = this.pending.shift();
-    const describe = (at: number, mask: number, lanes: number): string =>
-      `stores ${hex(lanes & laneBits(mask))} under the byte mask ${mask.toString(2).padStart(4, '0')} at ${witness.describe(at * 4)}`;
-    if (!oldest) throw witness.differ(pc, describe(word, bytes, data), 'has retired no such store');
+    if (!oldest) throw witness.differ(pc, this.describe(word, bytes, data), 'has retired no such store');
     const { address, size } = oldest.access;
     const mask = ((1 << size) - 1) << (address & 3);
     const lanes = oldest.access.data << (8 * (address & 3));
     if (word === address >>> 2 && bytes === mask && (data & laneBits(mask)) === lanes) return oldest.access;
-    throw witness.differ(oldest.pc, describe(word, bytes, data), describe(address >>> 2, mask, lanes));
+    throw witness.differ(oldest.pc, this.describe(word, bytes, data), this.describe(address >>> 2, mask, lanes));
+  }
+
+  private describe(word: number, mask: number, lanes: number): string {
+    const bytes = `under the byte mask ${mask.toString(2).padStart(4, '0')}`;
+    return `stores ${hex(lanes & laneBits(mask))} ${bytes} at ${this.witness.describe(word * 4)}`;
   }
 }

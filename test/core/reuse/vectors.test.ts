@@ -11,7 +11,6 @@ import { classMix, efficiencyIndex, energyOf, harmonicMean, reuseFigures } from 
 import { TestBench, openCore, openDesign, runOnCore } from '../../../sim/index.js';
 import { CONSOLE_BASE } from '../../../sim/riscv/memory-map.js';
 import { RAM_BASE, parseElf } from '../../../sim/riscv/index.js';
-import { startModel } from '../../../sim/run/model.js';
 import {
   BRANCH,
   IMMEDIATE,
@@ -31,6 +30,7 @@ import {
   words,
   type Code,
 } from '../../riscv/assembler.js';
+import { tamperedModel } from '../tamper.js';
 
 const [T0, A0, A1, A2, A3, COUNT] = [5, 10, 11, 12, 13, 29];
 const DATA = RAM_BASE + 0x10_0128;
@@ -185,15 +185,16 @@ test.each<[string, (record: any) => unknown, RegExp]>([
   ['an output that is left out', (it) => it.length === 0 && (it.rd = 0), /after a reused trace/],
   ['a trace that is too short', (it) => it.length > 1 && it.length--, /runs this next|after a reused trace/],
 ])('the check catches %s', async (_, damage, message) => {
+  const damageAll = ({ retired }) => retired.forEach((record) => record.valid && damage(record));
   class Broken extends Bench {
     override follow(outputs) {
-      for (const record of outputs.retired) if (record.valid) damage(record);
+      damageAll(outputs);
       super.follow(outputs);
     }
   }
   const core = await openCore({ core: 'base', with: ['dtm'] });
   const bench = new Broken([randomProgram(2, { latency: 50, rounds: 3, steady: true })], core.params, { check: true });
-  const driver = new Driver(core, await startModel('compiled', core), bench);
+  const driver = new Driver(core, await tamperedModel(core, damageAll), bench);
   expect(() => driver.run(1_000_000)).toThrow(message);
 });
 
