@@ -1,5 +1,6 @@
 // Whole runs of programs on the core, with the test bench and its bus: what `nanotrace run` costs.
 import { execFileSync } from 'node:child_process';
+import { setTimeout } from 'node:timers/promises';
 import { openCore } from '../sim/core/open.js';
 import { runOnCore } from '../sim/core/run.js';
 import { Hart, Platform, loadProgram } from '../sim/riscv/index.js';
@@ -11,6 +12,8 @@ export type Rates = Record<'core' | 'checked' | 'model', number>;
 /** The model is done in milliseconds, so it runs the program this many times. */
 const MODEL_RUNS = 10;
 const WARM_UP_ROUNDS = 2;
+/** Setting up its RAMs starts a collection in other threads, which the clock would charge to the model. */
+const SET_UP_MS = 100;
 
 /**
  * On `base`, for at most `maxCycles`. Like a run from the cache, it has a process without the translator, whose heap
@@ -42,11 +45,10 @@ export async function measureRunsHere(workload: string, maxCycles: number, round
       const [seconds, instructions] = await timed(run);
       return instructions / seconds;
     };
-    samples.push({
-      core: await rate(() => onCore(false)),
-      checked: await rate(() => onCore(true)),
-      model: await rate(onModel(Array.from({ length: MODEL_RUNS }, () => new Hart(new Platform(program))))),
-    });
+    const [plain, checked] = [await rate(() => onCore(false)), await rate(() => onCore(true))];
+    const harts = Array.from({ length: MODEL_RUNS }, () => new Hart(new Platform(program)));
+    await setTimeout(SET_UP_MS);
+    samples.push({ core: plain, checked, model: await rate(onModel(harts)) });
   }
   const of = (kind: keyof Rates): number => median(samples.slice(WARM_UP_ROUNDS).map((sample) => sample[kind]));
   return { core: of('core'), checked: of('checked'), model: of('model') };
