@@ -210,9 +210,9 @@ export class Placement implements Gates {
 
   private sitesOf(node: Node, uses: readonly Use[]): readonly Site[] {
     const { lasting } = this;
-    const isRead = (): boolean => uses.some(({ scope }) => !lasting!.flags.has(scope.top));
+    const isReadAfresh = (): boolean => uses.some(({ scope }) => !lasting!.flags.has(scope.top));
     const staleness = node.op === 'pack' ? undefined : lasting?.staleness(node);
-    const site = staleness !== undefined && isRead() ? lastingSite(uses, staleness) : undefined;
+    const site = staleness !== undefined && isReadAfresh() ? lastingSite(uses, staleness) : undefined;
     if (!site) return cover(uses, this.estimates.costOf(node), this);
     lasting!.keep(node, site.scope);
     return [site];

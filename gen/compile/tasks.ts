@@ -12,6 +12,8 @@ import type { Routine, Step, Tree } from './steps.js';
 const LARGEST_TREE = 200;
 /** Fewer choices by one test than this are made one by one, which may need no branch. */
 const FEWEST_GROUPED = 3;
+/** The nodes of an index that each side of a branch may compute for itself. */
+const LARGEST_REPEATED = 3;
 
 export class Task {
   /** None if it only stands for its inputs. */
@@ -129,7 +131,7 @@ export class Tasks {
       to: { cell: to.cell, index: index && this.read(index, task) },
       value: expr,
     });
-    const hasQuickIndex = !index || this.isKept[index.instance.id] || index.node.size <= 3;
+    const hasQuickIndex = !index || this.isKept[index.instance.id] || index.node.size <= LARGEST_REPEATED;
     return hasQuickIndex ? this.assign(destination, value) : [this.finished(this.task(scope), destination, value)];
   }
 

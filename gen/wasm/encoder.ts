@@ -1,4 +1,4 @@
-// Writes WebAssembly modules in the binary format: integer code, one memory, globals and imported functions.
+// Writes WebAssembly modules in the binary format: integer code, one memory and imported functions.
 
 export type ValueType = 'i32' | 'i64';
 
@@ -183,14 +183,6 @@ export class FunctionBuilder implements Callable {
     return this.indexed(0x22, local);
   }
 
-  getGlobal(global: number): this {
-    return this.indexed(0x23, global);
-  }
-
-  setGlobal(global: number): this {
-    return this.indexed(0x24, global);
-  }
-
   /** A load or a store, at the address on the stack plus `offset`. */
   access(access: Access, offset = 0): this {
     const [opcode, alignment] = ACCESSES[access];
@@ -201,11 +193,6 @@ export class FunctionBuilder implements Callable {
   /** Like `access`, for 16 bytes at once. */
   accessVector(access: 'load' | 'store', offset = 0): this {
     this.code.raw([0xfd, access === 'load' ? 0x00 : 0x0b, 2]).unsigned(offset);
-    return this;
-  }
-
-  vectorOp(op: 'or' | 'xor' | 'any_true'): this {
-    this.code.raw([0xfd, { or: 0x50, xor: 0x51, any_true: 0x53 }[op]]);
     return this;
   }
 
@@ -289,7 +276,6 @@ export class ModuleBuilder {
   private readonly signatures: Signature[] = [];
   private readonly imports: { module: string; name: string; type: number }[] = [];
   private readonly functions: { body: FunctionBuilder; type: number }[] = [];
-  private readonly globals: { type: ValueType; initial: bigint }[] = [];
   private readonly exports = [{ name: 'memory', kind: 2, index: 0 }];
 
   /** Imports are numbered first, so they must all come before `addFunction`. */
@@ -305,12 +291,6 @@ export class ModuleBuilder {
     return body;
   }
 
-  addGlobal(type: ValueType, initial: bigint | number = 0, exportAs?: string): number {
-    const index = this.globals.push({ type, initial: BigInt(initial) }) - 1;
-    if (exportAs !== undefined) this.exports.push({ name: exportAs, kind: 3, index });
-    return index;
-  }
-
   /** The memory starts with room for `memoryBytes`, all zero, and may grow. */
   encode(memoryBytes = 0): Uint8Array<ArrayBuffer> {
     const module = new Bytes().raw([0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
@@ -324,12 +304,6 @@ export class ModuleBuilder {
     section(2, this.imports, (bytes, entry) => bytes.name(entry.module).name(entry.name).byte(0).unsigned(entry.type));
     section(3, this.functions, (bytes, { type }) => bytes.unsigned(type));
     section(5, [Math.ceil(memoryBytes / PAGE_BYTES)], (bytes, pages) => bytes.byte(0).unsigned(pages));
-    section(6, this.globals, (bytes, { type, initial }) => {
-      valueType(bytes, type).byte(1);
-      if (type === 'i32') bytes.byte(0x41).signed32(Number(initial));
-      else bytes.byte(0x42).signed64(initial);
-      bytes.byte(0x0b);
-    });
     section(7, this.exports, (bytes, { name, kind, index }) => bytes.name(name).byte(kind).unsigned(index));
     section(10, this.functions, (bytes, { body }) => bytes.sized(body.encode()));
     const names = new Bytes().list(this.functions, (bytes, { body }) => bytes.unsigned(body.index).name(body.name));

@@ -12,9 +12,21 @@ export class Unneeded extends Module {
   });
   private readonly quotient = wire(sint(32), () => Math.trunc(this.beyond.value[0] / (this.index.value - 7)));
 
+  /** Two outputs need it on one condition, under which alone it is computed. It is never 0. */
+  private readonly offset = wire(uint(3), () => {
+    const [a, b, c] = this.beyond.value;
+    return 4 + ((Math.imul(a, a ^ b) ^ Math.imul(c, a + b) ^ (a >> 3) ^ (b >> 5) ^ (c >> 7)) & 1);
+  });
+
+  readonly near = output(bool, () => this.index.value > 5 && this.flagAt(4));
+  readonly far = output(bool, () => this.index.value === 0 && this.flagAt(3));
   readonly either = output(uint(2), () => Number(this.index.value > 4 || this.flag.value) + 1);
   readonly neither = output(uint(2), () => Number(this.index.value > 4 || !this.flag.value) + 1);
   readonly both = output(uint(2), () => Number(this.index.value < 5 && this.flag.value) + 1);
   readonly inline = output(bool, () => this.index.value > 4 || this.flags.value[this.index.value]);
   readonly divided = output(sint(32), () => (this.index.value === 7 ? 0 : this.quotient.value));
+
+  private flagAt(back: number): boolean {
+    return this.beyond.value[1] > 0 && this.flags.value[this.offset.value - back];
+  }
 }
