@@ -245,12 +245,6 @@ export class FunctionBuilder implements Callable {
     return this.indexed(0x0d, this.depth - label.depth);
   }
 
-  brTable(labels: readonly Label[], otherwise: Label): this {
-    this.code.byte(0x0e).unsigned(labels.length);
-    for (const label of [...labels, otherwise]) this.code.unsigned(this.depth - label.depth);
-    return this;
-  }
-
   /** The function's entry in the code section. */
   encode(): Uint8Array {
     const declared = new Bytes().list(this.locals, (bytes, type) => bytes.unsigned(1).byte(TYPE_CODES[type]));

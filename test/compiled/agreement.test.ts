@@ -86,6 +86,10 @@ test('random logic agrees with direct in every wire, however it is cut into func
 test('random state that reads other state is written in an order that agrees with direct', () =>
   expectForEachSeed(tangle, 'Tangle', '1+12'));
 
+test('lines that shift, and a store that undoes another, agree with direct', async () => {
+  await expectLockstep((await openDesign(own('in-place.ts'))).top, { cycles: 50 });
+});
+
 test('deep conditions, many stores to one place and long rows agree with direct', async () => {
   await expectLockstep((await openDesign(own('crowds.ts'))).top, { cycles: 400 });
 });

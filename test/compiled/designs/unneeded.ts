@@ -20,6 +20,7 @@ export class Unneeded extends Module {
 
   readonly near = output(bool, () => this.index.value > 5 && this.flagAt(4));
   readonly far = output(bool, () => this.index.value === 0 && this.flagAt(3));
+  readonly before = output(bool, () => this.index.value >= 3 && this.flags.value[this.index.value - 3]);
   readonly either = output(uint(2), () => Number(this.index.value > 4 || this.flag.value) + 1);
   readonly neither = output(uint(2), () => Number(this.index.value > 4 || !this.flag.value) + 1);
   readonly both = output(uint(2), () => Number(this.index.value < 5 && this.flag.value) + 1);
