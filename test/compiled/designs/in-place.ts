@@ -12,7 +12,7 @@ export class InPlace extends Module {
   readonly ends = output(uint(8), () => this.rising.value[11] ^ this.falling.value[0] ^ this.undone.value);
 
   override clock(): void {
-    this.rising.next = [this.given.value, ...this.rising.value.slice(0, -1)];
+    if (this.given.value > 9) this.rising.next = [this.given.value, ...this.rising.value.slice(0, -1)];
     this.falling.next = [...this.falling.value.slice(1), this.given.value];
     this.undone.next = 1;
     this.undone.next = this.keeps.value ? this.undone.value : this.given.value;
