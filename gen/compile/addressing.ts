@@ -5,7 +5,7 @@ import { ZERO, add, arithmetic, constant, mul, node } from '../ir/build.js';
 import type { Expr } from '../ir/ir.js';
 import { bitLength } from '../ir/range.js';
 import { Cell, limbsOf, type Arena, type Extent, type Place, type Spot } from './cells.js';
-import { withoutView, type Graph, type Node } from './graph.js';
+import { isView, withoutView, type Graph, type Node } from './graph.js';
 
 const sizes = new WeakMap<Shape, number>();
 
@@ -55,18 +55,20 @@ interface Sum {
   readonly terms: readonly { readonly expr: Expr; readonly scale: number }[];
 }
 
-/** A node whose range was narrowed stays whole, since its parts would not tell as much. */
-export function sumOf(expr: Expr, scale = 1): Sum {
+/** An index is taken apart this many operators deep, which is two for each array that it leads through. */
+const DEEPEST_TERM = 10;
+
+/** A view stays whole, since its parts would not tell as much. So does a sum whose terms all count alike. */
+export function sumOf(expr: Expr, scale = 1, depth = DEEPEST_TERM): Sum {
   if (expr.op === 'const') return { fixed: Number(expr.value) * scale, terms: [] };
+  const whole = { fixed: 0, terms: [{ expr, scale }] };
   const [a, b] = expr.args;
-  const { lo, hi } = expr.range;
-  if (expr.op === 'add' && lo === a.range.lo + b.range.lo && hi === a.range.hi + b.range.hi) {
-    const [x, y] = [sumOf(a, scale), sumOf(b, scale)];
-    if (isSmall(a) && isSmall(b)) return { fixed: x.fixed + y.fixed, terms: [...x.terms, ...y.terms] };
-  } else if (expr.op === 'mul' && b.op === 'const' && b.value > 0n && isSmall(a) && isSmall(b)) {
-    if (lo === a.range.lo * b.value && hi === a.range.hi * b.value) return sumOf(a, scale * Number(b.value));
-  }
-  return { fixed: 0, terms: [{ expr, scale }] };
+  if (depth === 0 || (expr.op !== 'add' && expr.op !== 'mul') || isView(expr) || !isSmall(a) || !isSmall(b))
+    return whole;
+  if (expr.op === 'mul') return b.op === 'const' ? sumOf(a, scale * Number(b.value), depth - 1) : whole;
+  const [x, y] = [sumOf(a, scale, depth - 1), sumOf(b, scale, depth - 1)];
+  const sum = { fixed: x.fixed + y.fixed, terms: [...x.terms, ...y.terms] };
+  return sum.fixed === 0 && sum.terms.every((term) => term.scale === scale) ? whole : sum;
 }
 
 const isSmall = ({ range }: Expr): boolean => range.lo >= 0n && range.hi < 1n << 24n;

@@ -13,6 +13,7 @@ export function newLocal(range: Range): Local {
 /** One element of a field of a register, memory or input, or without `address` any of them. */
 export interface Spot {
   readonly field: object;
+  /** It only tells the elements apart. */
   readonly address?: number;
 }
 

@@ -1,9 +1,9 @@
 // State is written in place. So a store must follow every read of the old value, and every earlier store to it.
 import type { Spot } from './cells.js';
 import { areExclusive } from './scopes.js';
-import type { Task } from './tasks.js';
+import { Task } from './tasks.js';
 
-/** More stores to one spot than this are kept in a row, so that not every pair need be looked at. */
+/** Past this many stores to one spot, or reads of a whole field, not every pair is looked at. */
 const MOST_COMPARED = 32;
 
 /** Is told that `first`, which reads or writes some state, must come before a store to it. */
@@ -31,6 +31,7 @@ class Stores {
   }
 }
 
+/** It may add tasks without a step, each of which stands between the readers of a field and its stores. */
 export function forEachConflict(tasks: readonly Task[], visit: Visit): void {
   const fields = new Map<object, Map<Spot['address'], Stores>>();
   const rivalsOf = (task: Task, spots: readonly Spot[], end: 0 | -1): Set<Task> => {
@@ -53,5 +54,25 @@ export function forEachConflict(tasks: readonly Task[], visit: Visit): void {
     }
   }
   if (fields.size === 0) return;
-  for (const first of tasks) for (const store of rivalsOf(first, first.reads, 0)) visit(first, store, 'read');
+  const wholeReads = new Map<object, number>();
+  const barriers = new Map<object, Task>();
+  const barrierFor = ({ field, address }: Spot, reader: Task): Task | undefined => {
+    if (address !== undefined || (fields.get(field)?.size ?? 0) <= MOST_COMPARED) return undefined;
+    wholeReads.set(field, (wholeReads.get(field) ?? 0) + 1);
+    if (wholeReads.get(field)! > MOST_COMPARED && !barriers.has(field)) {
+      const barrier = new Task(reader.scope.top);
+      barriers.set(field, barrier);
+      for (const store of rivalsOf(barrier, [{ field }], 0)) visit(barrier, store, 'write');
+    }
+    return barriers.get(field);
+  };
+  for (const first of tasks) {
+    const direct: Spot[] = [];
+    for (const spot of first.reads) {
+      const barrier = barrierFor(spot, first);
+      if (barrier) visit(first, barrier, 'read');
+      else direct.push(spot);
+    }
+    for (const store of rivalsOf(first, direct, 0)) visit(first, store, 'read');
+  }
 }

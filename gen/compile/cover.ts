@@ -7,6 +7,8 @@ import { Scope, type Fact } from './scopes.js';
 const DEEPEST_CALL = 32;
 /** The most conditions that are tested again for the sake of one value. */
 const MOST_GATHERED = 3;
+/** They are sought among this many, the outermost first. */
+const MOST_FACTS = 12;
 /** Code crowds the processor's caches even where it does not run. This is added to the chance that it does. */
 const PRESENCE = 0.1;
 /** In machine instructions: to ask whether a routine has run, to call it, to keep a value, and to pass a gate. */
@@ -86,7 +88,7 @@ class Cover {
     if (branch.uses.length === 0) for (const inner of branch.inner) this.weigh(inner);
     const [first, ...rest] = branch.uses.length === 0 ? branch.inner : [];
     const common = first?.facts.filter((fact) => rest.every(({ facts }) => facts.includes(fact))) ?? [];
-    branch.facts = [...branch.scope.facts, ...common];
+    branch.facts = [...branch.scope.facts, ...common].slice(0, MOST_FACTS);
     this.choose(branch, []);
   }
 
@@ -155,7 +157,9 @@ class Cover {
 export function cover(uses: readonly Use[], work: number, gates: Gates): readonly Site[] {
   const [{ scope: first }] = uses;
   if (uses.every(({ scope }) => scope === first)) return [{ scope: first, served: uses }];
-  const [root, search] = [treeOf(uses), new Cover(work, gates)];
+  let root = treeOf(uses);
+  while (root.uses.length === 0 && root.inner.length === 1) [root] = root.inner;
+  const search = new Cover(work, gates);
   search.weigh(root);
   search.collect(root, () => root.scope, false);
   return search.sites;

@@ -169,6 +169,9 @@ export class Graph {
       case 'lt':
         if (a.op === 'const') return this.comparedChoice((arm) => build.compare('lt', a, arm), b);
         return b.op === 'const' ? this.comparedChoice((arm) => build.compare('lt', arm, b), a) : undefined;
+      case 'shr':
+        // A slice looks through shifts, and must not find a chain of them.
+        return a.op === 'shr' ? this.of(build.arithmetic('shr', a.args[0], build.add(a.args[1], b))) : undefined;
       case 'not':
         return this.not(a);
       case 'both':

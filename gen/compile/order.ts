@@ -60,6 +60,8 @@ class Level {
   readonly values: Item[] = [];
   batch: Item[] = [];
   next: Item[] = [];
+  /** Jobs that each waited for the next when last looked at, so that a long chain is followed only once. */
+  readonly trail: Job[] = [];
 
   constructor(
     readonly depth: number,
@@ -90,7 +92,8 @@ class Ordering {
     const jobs = new Map(tasks.map((task) => [task, this.job(task)]));
     for (const [{ inputs }, job] of jobs)
       for (const input of inputs) if (jobs.has(input)) this.link(jobs.get(input)!, job, 'value');
-    forEachConflict(tasks, (first, store, kind) => this.link(jobs.get(first)!, jobs.get(store)!, kind));
+    const jobOf = (task: Task): Job => jobs.get(task) ?? jobs.set(task, this.job(task)).get(task)!;
+    forEachConflict(tasks, (first, then, kind) => this.link(jobOf(first), jobOf(then), kind));
     for (const item of [...jobs.values(), ...this.forks.values()]) if (item.unmet === 0) this.offer(item, false);
   }
 
@@ -194,8 +197,8 @@ class Ordering {
       if (link.kind !== 'value') this.meet(link);
       // An earlier store to the place that waits for the same is in the ring too, and need not be found again.
       const { first, kind } = link;
-      const isAlike = kind === 'write' && first.links.some(({ isMet, then }) => !isMet && awaited.has(then));
-      if (isAlike && !first.isReady && first.canWait) this.offer(first, false);
+      if (kind !== 'write' || first.isReady || !first.canWait) continue;
+      if (first.links.some(({ isMet, then }) => !isMet && awaited.has(then))) this.offer(first, false);
     }
   }
 
@@ -216,25 +219,24 @@ class Ordering {
       return item;
     };
     const ring = ringFrom(unmetLink(items.at(-1)!).then, itemOf, (job) => unmetLink(itemOf(job)).then);
-    const chosen = ring.find((job) => job.isReady) ?? this.blocking(ring[0]);
+    const chosen = ring.find((job) => job.isReady) ?? this.blocking(ring[0], level.trail);
     if (!chosen.isReady) this.offer(chosen, true);
     const item = itemOf(chosen);
     return item === chosen ? level.take() : item;
   }
 
   /** Follows what a job waits for, to one that is ready or to a store that can wait in locals. */
-  private blocking(start: Job): Job {
-    const ring = ringFrom(
-      start,
-      (job) => job,
-      (job) => (job.isReady ? job : this.awaited(job)),
-    );
+  private blocking(start: Job, trail: Job[]): Job {
+    while (trail.at(-1)?.isDone) trail.pop();
+    const next = (job: Job): Job => (job.isReady ? job : (trail.push(job), this.awaited(job)));
+    const ring = ringFrom(trail.pop() ?? start, (job) => job, next);
     return ring.find((job) => job.isReady || job.canWait)!;
   }
 
   /** A later store to the same place comes first, since no local can help with that. */
   private awaited(job: Job): Job {
-    return (job.links.find(({ isMet, kind }) => !isMet && kind !== 'read') ?? unmetLink(job)).then;
+    const last = unmetLink(job);
+    return (job.links.findLast(({ isMet, kind }) => !isMet && kind !== 'read') ?? last).then;
   }
 }
 

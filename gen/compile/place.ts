@@ -24,7 +24,7 @@ export interface Use {
   instance: Instance;
   /** If the instance is in a routine: where that is asked for. */
   asker?: Scope;
-  /** Whether the instance is under another gate with the same test. */
+  /** Whether the instance is under another gate with the same test. Where that fails, its local is stale or 0. */
   isAside: boolean;
 }
 

@@ -8,6 +8,8 @@ import type { Storage } from './storage.js';
 
 /** How many operators deep the options are searched for a common form. */
 const DEEPEST_MATCH = 3;
+/** A read that may be of more elements than this is taken to be of any in their fields. */
+const MOST_SPOTS = 32;
 
 const rangeOfAll = (options: readonly Node[]): Range => options.map(({ range }) => range).reduce(union);
 
@@ -79,6 +81,8 @@ export class Selection {
         places.map(({ cell }) => cell.extent!),
       );
     const spots = places.flatMap(({ cell }) => cell.spots);
+    const fields = new Set(spots.map(({ field }) => field));
+    if (spots.length > MOST_SPOTS) return this.read(path.place(first.width, [...fields]));
     return this.read(path.among(first.width, spots));
   }
 
@@ -96,6 +100,7 @@ export class Selection {
     const range = rangeOfAll(options);
     const width = widthOf(range);
     const parts = options.map((option) => slice(option, ZERO, width));
+    // A row is no number, so its range means nothing.
     const row = node({ op: 'pack', widths: [width] }, parts, BOOLEAN);
     const path = this.path(0).enter(index, { length: options.length, stride: 4 * limbsOf(width) });
     const { cell, index: distance = ZERO } = path.place(width);

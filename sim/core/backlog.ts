@@ -93,6 +93,7 @@ export class Backlog {
       bench.cycle = first + i;
       bench.checker!.stored(stored.read(frames[i]));
     }
+    bench.cycle = first + cycles;
   }
 
   private showPlain({ pc, instruction, rd, value, trapped, reused, length }: Lane, at: number, cycle: number): boolean {

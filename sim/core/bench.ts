@@ -102,7 +102,7 @@ export class Bench {
     return this.seesAll || this.attentive || this.guests.some((guest) => guest.wantsRetirements);
   }
 
-  /** Whether it may be shown retirements, stores and news of nanothreads some cycles late, since only the check is waiting. */
+  /** Whether only the check is waiting, so that a `Backlog` may show it retirements and stores some cycles late. */
   get mayLag(): boolean {
     if (!this.checker || this.onRetirement || this.anyAsleep) return false;
     return !this.guests.some((guest) => guest.wantsRetirements);
@@ -153,21 +153,21 @@ export class Bench {
     if (outputs.busRequest.valid && this.bus.ready) this.take(outputs.busRequest);
   }
 
-  /** Whether `retiredPlainly` may be tried, while it `mayLag` and until it is next shown a retirement. */
+  /** Whether a `Backlog` may try `retiredPlainly`. Only a call of `retired` can change that while it catches up. */
   get takesPlain(): boolean {
     return this.checker?.threads[0].takesPlain ?? false;
   }
 
   /** As `retired`, for signed numbers in place of a record. It does nothing, and gives false, unless all is in order. */
   retiredPlainly(pc: number, instruction: number, rd: number, value: number, cycle: number): boolean {
-    if (!this.checker!.threads[0].confirms(pc, instruction, rd, value)) return false;
+    if (!this.checker!.threads[0].stepIfSo(pc, instruction, rd, value)) return false;
     const { history, watchdog } = this.guests[0];
     history.add(pc, instruction, rd, value, cycle);
     watchdog.pc = pc >>> 0;
     return true;
   }
 
-  /** The part of `observe()` that may come late. A `Backlog` does the same from frames. */
+  /** The part of `observe()` that a `Backlog` does from frames. */
   follow({ retired, stored, assisted }: Progress): void {
     const { checker } = this;
     if (assisted?.valid) checker?.assisted(assisted);

@@ -123,13 +123,13 @@ export class Hart {
    * For a follower, a `step` that makes no record. It does nothing, and gives false, unless the next instruction is as
    * described, in signed 32-bit numbers, and needs only registers and RAM.
    */
-  confirms(pc: number, word: number, rd: number, value: number): boolean {
+  stepIfSo(pc: number, word: number, rd: number, value: number): boolean {
     if (destination(word) !== rd || !this.interpreter.runIfSo(pc, word, rd, value)) return false;
     this.count(1);
     return true;
   }
 
-  /** That of the store `word`, which `confirms` has just carried out. */
+  /** That of the store `word`, which `stepIfSo` has just carried out. */
   storeMadeBy(word: number): MemoryAccess {
     return this.accessMadeBy(word, this.register(rs2Of(word)))!;
   }

@@ -94,6 +94,10 @@ test('deep conditions, many stores to one place and long rows agree with direct'
   await expectLockstep((await openDesign(own('crowds.ts'))).top, { cycles: 400 });
 });
 
+test('an index that doubles itself, a chain of shifts and a rotation agree with direct', async () => {
+  await expectLockstep((await openDesign(own('long-logic.ts'))).top, { cycles: 20 });
+});
+
 test('a chain of wires may be longer than the stack is deep', async () => {
   const { top } = await openDesign(own('chain.ts'));
   const bench = new TestBench<any>(top, await compiled(top));

@@ -79,7 +79,7 @@ export class LockStep {
       return traces.output(record);
     }
 
-    if (!trapped && !this.company && !this.access && this.confirms(pc | 0, instruction | 0, rd, value | 0)) return;
+    if (!trapped && !this.company && !this.access && this.stepIfSo(pc | 0, instruction | 0, rd, value | 0)) return;
 
     const step = this.company?.extension(hart.platform.peek(pc) ?? 0, record) ?? hart.step();
     if (!trapped && instruction !== step.instruction) throw this.witness.stale(pc, instruction, step.instruction);
@@ -96,17 +96,17 @@ export class LockStep {
     if (step.volatile) hart.setRegister(rd, value);
   }
 
-  /** Whether an instruction that is neither trapped nor reused needs no more than `confirms`, if that holds. */
+  /** Whether an instruction that is neither trapped nor reused needs no more than `stepIfSo`, if that holds. */
   get takesPlain(): boolean {
     return !this.company && !this.access && !this.fenced && this.traces.open === undefined && this.interrupts.areCalm;
   }
 
-  /** As the hart's own. Of most instructions nothing but the result needs a look, if they reach no device. */
-  confirms(pc: number, word: number, rd: number, value: number): boolean {
+  /** Has the model carry out an instruction, if it reaches no device and gives that result. Most are such. */
+  stepIfSo(pc: number, word: number, rd: number, value: number): boolean {
     const { hart, stores } = this;
     const isStore = opcodeOf(word) === OPCODE.store;
     if (this.hostWord >= 0 && (isStore || opcodeOf(word) === OPCODE.load)) return false;
-    if ((isStore && stores.isFull) || !hart.confirms(pc, word, rd, value)) return false;
+    if ((isStore && stores.isFull) || !hart.stepIfSo(pc, word, rd, value)) return false;
     if (isStore) stores.retired(pc >>> 0, hart.storeMadeBy(word));
     return true;
   }
