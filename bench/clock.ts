@@ -38,3 +38,8 @@ export function median(samples: readonly number[]): number {
   const sorted = samples.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
+
+/** Of two things that took turns. Each round is compared within itself, since the machine's pace drifts between them. */
+export function medianRatio(over: readonly number[], under: readonly number[]): number {
+  return median(over.map((sample, round) => sample / under[round]));
+}

@@ -57,9 +57,11 @@ function headlines(results: readonly Result[], runs: readonly Rates[], costs: Co
     'compiled/verilator, geometric mean': ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length),
     'compiled/verilator, least': Math.min(...ratios),
     'emit and Verilator/first cycle': (costs.emit.clock + build) / costs.afterEdit.clock,
-    'time with --check, most': Math.max(...runs.map(({ core, checked }) => core / checked)),
-    'model/core, least': Math.min(...runs.map(({ core, model }) => model / core)),
+    'time with --check, most': Math.max(...runs.map(({ checkCost }) => checkCost)),
+    'model/core, least': Math.min(...runs.map(({ modelLead }) => modelLead)),
     'long/short run, time': costs.long.clock / costs.short.clock,
+    'long/short run, time after start-up':
+      (costs.long.clock - costs.cached.clock) / (costs.short.clock - costs.cached.clock),
     'long/short run, memory': costs.long.megabytes / costs.short.megabytes,
   };
   return Object.fromEntries(Object.entries(all).filter(([, ratio]) => !Number.isNaN(ratio)));

@@ -1,7 +1,7 @@
 // One case in every engine. The engines take turns, so that a busy moment on the machine falls on all alike.
 import { spawnSync } from 'node:child_process';
 import { translate } from '../gen/index.js';
-import { median, timed } from './clock.js';
+import { median, medianRatio, timed } from './clock.js';
 import { compiledContender, directContender, verilogContender, type Contender, type Entry } from './contenders.js';
 import { record, type Case } from './recording.js';
 import { verilatorContender } from './verilator.js';
@@ -78,12 +78,16 @@ export async function race(
 
 /** Verilator is taken in whichever harness serves it better. A ratio is absent if an engine did not run. */
 export function ratiosOf({ engines }: Result): Record<string, number> {
-  const speed = (...names: EngineName[]): number =>
-    Math.max(...names.map((name) => engines[name]?.cyclesPerSecond ?? 0));
+  const ratio = (over: EngineName, ...rivals: EngineName[]): number =>
+    Math.min(
+      ...rivals.flatMap((name) =>
+        engines[over] && engines[name] ? medianRatio(engines[over].samples, engines[name].samples) : [],
+      ),
+    );
   const ratios = {
-    'compiled/verilator': speed('compiled') / speed('verilator', 'verilator-registered'),
-    'compiled/direct': speed('compiled') / speed('direct'),
-    'wasm/icarus': speed('wasm') / speed('icarus'),
+    'compiled/verilator': ratio('compiled', 'verilator', 'verilator-registered'),
+    'compiled/direct': ratio('compiled', 'direct'),
+    'wasm/icarus': ratio('wasm', 'icarus'),
   };
-  return Object.fromEntries(Object.entries(ratios).filter(([, ratio]) => ratio > 0 && ratio < Infinity));
+  return Object.fromEntries(Object.entries(ratios).filter(([, each]) => each < Infinity));
 }

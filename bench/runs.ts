@@ -4,10 +4,12 @@ import { setTimeout } from 'node:timers/promises';
 import { openCore } from '../sim/core/open.js';
 import { runOnCore } from '../sim/core/run.js';
 import { Hart, Platform, loadProgram } from '../sim/riscv/index.js';
-import { median, timed } from './clock.js';
+import { median, medianRatio, timed } from './clock.js';
 
 /** Instructions a second. */
-export type Rates = Record<'core' | 'checked' | 'model', number>;
+type Sample = Record<'core' | 'checked' | 'model', number>;
+/** With the time of a checked run, and the rate of the model, over that of the core. */
+export type Rates = Sample & Record<'checkCost' | 'modelLead', number>;
 
 /** The model is done in milliseconds, so it runs the program this many times. */
 const MODEL_RUNS = 10;
@@ -39,7 +41,7 @@ export async function measureRunsHere(workload: string, maxCycles: number, round
   // Setting up 16 MiB of RAM would be most of so short a run, so that is not timed.
   const onModel = (harts: readonly Hart[]) => async (): Promise<number> =>
     harts.reduce((instructions, hart) => (hart.run(), instructions + hart.instructions), 0);
-  const samples: Rates[] = [];
+  const samples: Sample[] = [];
   for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
     const rate = async (run: () => Promise<number>): Promise<number> => {
       const [seconds, instructions] = await timed(run);
@@ -50,6 +52,9 @@ export async function measureRunsHere(workload: string, maxCycles: number, round
     await setTimeout(SET_UP_MS);
     samples.push({ core: plain, checked, model: await rate(onModel(harts)) });
   }
-  const of = (kind: keyof Rates): number => median(samples.slice(WARM_UP_ROUNDS).map((sample) => sample[kind]));
-  return { core: of('core'), checked: of('checked'), model: of('model') };
+  const [plain, checked, model] = (['core', 'checked', 'model'] as const).map((kind) =>
+    samples.slice(WARM_UP_ROUNDS).map((sample) => sample[kind]),
+  );
+  const ratios = { checkCost: medianRatio(plain, checked), modelLead: medianRatio(model, plain) };
+  return { core: median(plain), checked: median(checked), model: median(model), ...ratios };
 }

@@ -52,8 +52,10 @@ export function describeRace(result: Result): string[] {
 export function describeRuns(runs: Readonly<Record<string, Rates>>): string[] {
   return [
     'Programs on base with its bench, in instructions a second',
-    row('', 'core', 'checked', 'model alone'),
-    ...Object.entries(runs).map(([name, { core, checked, model }]) => row(name, ...[core, checked, model].map(figure))),
+    row('', 'core', 'checked', 'model alone', 'check, time', 'model/core'),
+    ...Object.entries(runs).map(([name, { core, checked, model, checkCost, modelLead }]) =>
+      row(name, ...[core, checked, model].map(figure), `${figure(checkCost)}x`, `${figure(modelLead)}x`),
+    ),
   ];
 }
 

@@ -23,6 +23,15 @@ test('each engine has a sample for each round, and only engines that ran have ra
   expect(Object.keys(ratiosOf(result))).toEqual(['compiled/direct']);
 });
 
+test('a ratio compares each round within itself, against the better harness', () => {
+  const engines = {
+    compiled: { samples: [10, 20, 20] },
+    verilator: { samples: [1, 1, 1] },
+    'verilator-registered': { samples: [5, 5, 10] },
+  };
+  expect(ratiosOf({ engines } as any)).toEqual({ 'compiled/verilator': 2 });
+});
+
 test('an engine that differs from the recording is not timed', async () => {
   await expect(compiledContender(await spoiled(1999))).rejects.toThrow(/^compiled gives .* in cycle 1999/);
   await expect(directContender(await spoiled(50))).rejects.toThrow(/^direct gives .* in cycle 50/);
