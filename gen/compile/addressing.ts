@@ -106,7 +106,7 @@ export class Path {
   constructor(
     private readonly graph: Graph,
     private readonly arena: Arena,
-    public address: number,
+    private address: number,
   ) {}
 
   skip(bytes: number): this {

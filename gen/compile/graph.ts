@@ -3,6 +3,7 @@
 import * as build from '../ir/build.js';
 import type { Expr, Operation } from '../ir/ir.js';
 import { BOOLEAN, intersect, rangeOf, within, type Range } from '../ir/range.js';
+import { construct } from '../ir/refold.js';
 import { Cell } from './cells.js';
 
 /**
@@ -121,34 +122,11 @@ export class Graph {
     return this.of(build.node({ op: 'add' }, [withoutView(value), this.zero], common));
   }
 
-  /** The operation of `expr` on other arguments, folded where they allow. */
-  rebuilt(expr: Expr, [a, b, c]: readonly Node[]): Node {
-    switch (expr.op) {
-      case 'not':
-        return this.not(a);
-      case 'both':
-      case 'either':
-        return this[expr.op](a, b);
-      case 'mux':
-        return this.mux(a, b, c);
-      case 'negate':
-      case 'invert':
-      case 'clz32':
-        return this.of(build[expr.op](a));
-      case 'slice':
-        return this.of(build.slice(a, b, expr.width));
-      case 'extend':
-        return this.of(build.extend(a, expr.width));
-      case 'const':
-      case 'load':
-      case 'pack':
-      case 'select':
-      case 'checked':
-        throw new Error(`${expr.op} is no operator`);
-      default:
-        if (expr.op === 'shr' && b === this.zero) return a;
-        return this.of(build.isComparison(expr.op) ? build.compare(expr.op, a, b) : build.arithmetic(expr.op, a, b));
-    }
+  /** The operator of `expr` on other nodes, folded where they allow. */
+  rebuilt(expr: Expr, args: readonly Node[]): Node {
+    const [a, b, c] = args;
+    if (expr.op === 'mux') return this.mux(a, b, c);
+    return expr.op === 'shr' && b === this.zero ? a : this.of(construct(expr, args));
   }
 
   private simplified(expr: Expr, [a, b]: readonly Node[]): Node | undefined {

@@ -81,9 +81,8 @@ export class Selection {
         places.map(({ cell }) => cell.extent!),
       );
     const spots = places.flatMap(({ cell }) => cell.spots);
-    const fields = new Set(spots.map(({ field }) => field));
-    if (spots.length > MOST_SPOTS) return this.read(path.place(first.width, [...fields]));
-    return this.read(path.among(first.width, spots));
+    if (spots.length <= MOST_SPOTS) return this.read(path.among(first.width, spots));
+    return this.read(path.place(first.width, [...new Set(spots.map(({ field }) => field))]));
   }
 
   private tree(index: Node, options: readonly Node[], first: number): Node {

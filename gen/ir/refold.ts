@@ -2,7 +2,8 @@
 import * as build from './build.js';
 import type { Expr, Variable } from './ir.js';
 
-function construct(expr: Expr, args: readonly Expr[]): Expr {
+/** The operation of `expr` on other arguments, folded where they allow. */
+export function construct(expr: Expr, args: readonly Expr[]): Expr {
   const [a, b, c] = args;
   switch (expr.op) {
     case 'const':

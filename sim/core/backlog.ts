@@ -1,6 +1,6 @@
 // Lets the core run ahead of the lock-step check. To alternate in each cycle would empty the processor's caches.
 import type { CompiledModel, Tape } from '../compiled/model.js';
-import type { Column, Layout, Tree } from '../run/frames.js';
+import { byName, type Column, type Layout, type Tree } from '../run/frames.js';
 import { readerOf } from '../stimulus/accessors.js';
 import type { Bench } from './bench.js';
 import type { Assisted, Retired, Stored } from './ports.js';
@@ -47,8 +47,9 @@ export class Backlog {
   constructor(
     private readonly model: CompiledModel,
     private readonly bench: Bench,
-    { signals, trees, length }: Layout,
+    outputs: Layout,
   ) {
+    const { length } = outputs;
     this.tape = model.newTape(BATCH, true);
     const { buffer } = model.words;
     this.words = new Int32Array(buffer, this.tape.outputs, BATCH * length);
@@ -56,7 +57,7 @@ export class Backlog {
       { length: BATCH },
       (_, i) => new Uint32Array(buffer, this.tape.outputs + 4 * i * length, length),
     );
-    const ports = new Map(signals.map(({ path }, i) => [path, trees[i]]));
+    const ports = byName(outputs);
     this.lanes = (ports.get('retired') as Tree[]).map((tree) => new Lane(tree));
     this.stored = new Port(ports.get('stored')!);
     this.assisted = ports.has('assisted') ? new Port(ports.get('assisted')!) : undefined;

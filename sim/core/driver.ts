@@ -1,16 +1,12 @@
 // Clocks a core against its bench, and leaves the engine's own loop only in cycles that concern the bench.
 import type { Module } from '../../rtl/hdl/module.js';
 import { CompiledModel } from '../compiled/model.js';
-import { portsOf, type Column, type Layout, type Tree } from '../run/frames.js';
+import { byName, portsOf, type Column } from '../run/frames.js';
 import type { Model } from '../run/model.js';
 import { readerOf, writerOf } from '../stimulus/accessors.js';
 import { BATCH, Backlog } from './backlog.js';
 import type { Bench } from './bench.js';
 import type { CoreInputs, CoreOutputs } from './ports.js';
-
-function byName({ signals, trees }: Layout): Tree {
-  return new Map(signals.map(({ path }, i) => [path, trees[i]]));
-}
 
 export class Driver {
   private readonly inputs: Uint32Array;

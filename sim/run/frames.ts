@@ -156,3 +156,8 @@ export function observedOf(top: Module<object>): Layout {
   const registers = signalsOf(top).filter((signal) => signal.kind === 'register');
   return new Layout([...portsOf(top).outputs.signals, ...registers]);
 }
+
+/** The columns of each signal, by its path. */
+export function byName({ signals, trees }: Layout): Map<string, Tree> {
+  return new Map(signals.map(({ path }, i) => [path, trees[i]]));
+}
