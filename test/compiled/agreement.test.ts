@@ -94,7 +94,7 @@ test('deep conditions, many stores to one place and long rows agree with direct'
   await expectLockstep((await openDesign(own('crowds.ts'))).top, { cycles: 400 });
 });
 
-test('an index that doubles itself, a chain of shifts and a rotation agree with direct', async () => {
+test('an index that doubles itself, a long sum, a chain of shifts and a rotation agree with direct', async () => {
   await expectLockstep((await openDesign(own('long-logic.ts'))).top, { cycles: 20 });
 });
 

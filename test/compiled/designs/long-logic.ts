@@ -19,6 +19,12 @@ export class LongLogic extends Module {
     () => this.table.value[this.flags.value.reduce((n, flag) => n + n + Number(flag), 0)][1],
   );
 
+  readonly counted = output(bool, () => {
+    let count = 0;
+    for (let i = 1; i < TURNS; i++) count += Number(this.given.value > 8 * i);
+    return this.table.value[count][1];
+  });
+
   readonly shifted = output(uint(1), () => {
     let x = this.given.value;
     for (let i = 0; i < TURNS; i++) x >>= Number(this.given.value === 3 * i);
